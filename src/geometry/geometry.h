@@ -1,0 +1,33 @@
+/* Disjoint open and closed polygons. Every rank holds all their vertices. */
+#pragma once
+
+#include "base/fault.h"
+
+/*
+  Curve c, in input order, has the vertices start[c] to start[c + 1] - 1. A closed curve runs counter-clockwise, and its
+  last vertex is an exact copy of its first. An edge has the number of its first vertex, so edge e ends at vertex e + 1.
+*/
+typedef struct DPGGeometryData {
+  PetscInt  references;
+  PetscInt  ncurves, nclosed, nedges;
+  PetscInt *start; /* [ncurves + 1] */
+  PetscReal (*vertex)[2];
+  PetscBool  *closed;             /* [ncurves] */
+  PetscReal  *length;             /* [ncurves] */
+  PetscInt   *order;              /* [ncurves] the curves along a space-filling curve: the order in which the mesh lays them out */
+  PetscReal   lower[2], upper[2]; /* the bounding box */
+  DPGWarnings warnings;           /* what the user should know about how the input was read; the same on every rank */
+} * DPGGeometry;
+
+/*
+  Joins, orients and validates polylines, which every rank gives alike. Polyline i has the points start[i] to
+  start[i + 1] - 1 of xy. With close_open, a straight edge closes each curve that is still open.
+*/
+PetscErrorCode DPGGeometryCreate(MPI_Comm comm, PetscInt npolylines, const PetscInt start[], const PetscReal xy[], PetscBool close_open,
+                                 DPGGeometry *geometry);
+/* "slit", "square" or "lshape". Any other name gives NULL. */
+PetscErrorCode DPGGeometryCreateBuiltIn(MPI_Comm comm, const char name[], PetscBool close_open, DPGGeometry *geometry);
+/* Not collective. Drops one reference, and frees the geometry with the last. */
+PetscErrorCode DPGGeometryDestroy(DPGGeometry *geometry);
+/* Not collective. The area inside the closed curves; a curve inside another adds nothing. */
+PetscErrorCode DPGGeometryEnclosedArea(DPGGeometry geometry, PetscReal *area);

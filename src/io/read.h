@@ -1,0 +1,13 @@
+/* Readers of the users' files. Rank 0 reads, and a mistake is raised on every rank. */
+#pragma once
+
+#include "geometry/geometry.h"
+
+/*
+  Reads a point list, an airfoil file or a Gmsh mesh, told apart by content. groups, unless NULL, lists Gmsh physical
+  groups by name or number, separated by commas.
+*/
+PetscErrorCode DPGReadGeometry(MPI_Comm comm, const char file[], const char groups[], PetscBool close_open, DPGGeometry *geometry);
+
+/* Reads a point list. Each rank gets a contiguous share, *n points in the file's order. Free *xy with PetscFree(). */
+PetscErrorCode DPGReadPoints(MPI_Comm comm, const char file[], PetscInt *n, PetscReal **xy);

@@ -1,0 +1,125 @@
+/*
+  The distributed hp mesh. The elements follow the curves in the order geometry->order, and each rank owns one contiguous
+  range of them, which may be empty. A mesh never changes: refinement makes a new one.
+*/
+#pragma once
+
+#include "base/point.h"
+#include "geometry/geometry.h"
+
+/*
+  The points vertex[edge + anchor] + t (vertex[edge + 1] - vertex[edge]) for a <= t <= b. The anchor is the nearer end of
+  the edge, so that t keeps its relative precision at a vertex: 0 <= t <= 1 with anchor 0, and -1/2 <= t <= 0 with anchor 1.
+*/
+typedef struct {
+  PetscReal a, b;
+  PetscInt  edge, curve, anchor, degree;
+} DPGElement;
+
+/* The part of one curve that a rank owns: the local elements first to end - 1 */
+typedef struct {
+  PetscInt  curve, first, end;
+  PetscBool starts, ends; /* whether it holds the curve's first element, and its last */
+  PetscInt  node;         /* the local number of its first node */
+} DPGStretch;
+
+/* An element owns its first node. The last element of an open curve owns its second node too. */
+typedef struct DPGMeshData {
+  MPI_Comm    comm; /* a PETSc communicator */
+  PetscMPIInt tag;
+  PetscInt    references;
+  DPGGeometry geometry;
+  PetscInt    n, N, first;    /* local elements, all elements, and the global number of the first local one */
+  PetscInt    nnodes, Nnodes; /* local nodes, and all nodes */
+  PetscInt    Nmodes;         /* the sum of degree + 1 over all elements */
+  DPGElement *element;        /* [n] */
+  PetscReal  *h;              /* [n] lengths */
+  PetscInt   *degree_sum;     /* [n + 1] prefix sums of the degrees */
+  PetscInt    nstretches;
+  DPGStretch *stretch;
+  PetscMPIInt span;  /* the most ranks that one curve stretches over, less one */
+  PetscReal   h_min; /* over all ranks */
+  PetscInt    p_max; /* over all ranks */
+} * DPGMesh;
+
+/* The first mesh */
+typedef struct {
+  PetscInt  degree;
+  PetscInt  refine;  /* each edge has 2^refine elements */
+  PetscReal grading; /* algebraic: with m elements from a vertex to mid-edge, node j lies at (j/m)^grading of the way; 1 is uniform */
+  PetscInt  layers;  /* geometric: the element at each vertex is cut this many times */
+  PetscReal ratio;   /* of the sizes of successive layers */
+  PetscReal slope;   /* the degree rises by this much per layer, away from the vertex */
+} DPGMeshRecipe;
+
+PetscErrorCode DPGMeshCreate(MPI_Comm comm, DPGGeometry geometry, const DPGMeshRecipe *recipe, DPGMesh *mesh);
+/* Not collective. The size of the mesh that DPGMeshCreate() would make, in reals because it may be absurd. */
+void DPGMeshRecipeCount(DPGGeometry geometry, const DPGMeshRecipe *recipe, PetscReal *elements, PetscReal *modes);
+/*
+  A mesh from each rank's n elements, which lie in order across the ranks. They are copied and rebalanced. *migration, unless
+  migration is NULL, moves any data that follows the elements: see DPGMeshMigrate(). The caller destroys it.
+*/
+PetscErrorCode DPGMeshCreateFromElements(MPI_Comm comm, DPGGeometry geometry, PetscInt n, const DPGElement elements[], DPGMesh *mesh,
+                                         PetscSF *migration);
+/* Drops one reference, and frees the mesh with the last. */
+PetscErrorCode DPGMeshDestroy(DPGMesh *mesh);
+
+/*
+  Where local element i starts in a vector that has degree + 1 + extra coefficients on each element. With i = mesh->n, the
+  local length of that vector. phi and sigma have extra = 0, and tau has extra = enrich.
+*/
+static inline PetscInt DPGMeshOffset(DPGMesh mesh, PetscInt i, PetscInt extra)
+{
+  return mesh->degree_sum[i] + i * (extra + 1);
+}
+
+/* The unknowns of the DPG method */
+static inline PetscInt DPGMeshDofs(DPGMesh mesh)
+{
+  return 2 * mesh->Nmodes + mesh->Nnodes;
+}
+
+/* A zeroed vector with degree + 1 + extra coefficients on each element */
+PetscErrorCode DPGMeshCreateVec(DPGMesh mesh, PetscInt extra, Vec *v);
+/* A zeroed vector with n local entries */
+PetscErrorCode DPGMeshCreateVecOfSize(DPGMesh mesh, PetscInt n, Vec *v);
+
+/* The point of an element at xi in [-1, 1]; its ends are exact. */
+DPGPoint   DPGElementPoint(DPGGeometry geometry, const DPGElement *element, PetscReal xi);
+DPGSegment DPGElementSegment(DPGGeometry geometry, const DPGElement *element);
+/* n = (t_y, -t_x) */
+void DPGElementNormal(DPGGeometry geometry, const DPGElement *element, PetscReal normal[2]);
+
+/* Whether the element's first end (side 0) or second end (side 1) is a vertex of the geometry */
+static inline PetscBool DPGElementAtVertex(const DPGElement *element, int side)
+{
+  return (PetscBool)(side ? element->b + element->anchor == 1 && (element->b == 0 || !element->anchor) : element->a == 0);
+}
+
+/* Combines the values of two adjacent parts of a curve, left before right. The result may be the same array as either. */
+typedef void (*DPGCombine)(PetscInt width, const PetscReal left[], const PetscReal right[], PetscReal result[]);
+
+#define DPG_MAX_SCAN_WIDTH 32
+
+/*
+  A scan along the curves that several ranks share, in log(ranks) rounds. values holds width reals per local stretch.
+  On return, before combines all that precedes the first local stretch on its curve, and after all that follows the last.
+  Both must hold the neutral value on entry.
+*/
+PetscErrorCode DPGMeshScan(DPGMesh mesh, PetscInt width, DPGCombine combine, const PetscReal values[], PetscReal before[],
+                           PetscReal after[]);
+/* Replaces the width reals of each local stretch by their sums over its whole curve. */
+PetscErrorCode DPGMeshSumOverCurves(DPGMesh mesh, PetscInt width, PetscReal values[]);
+/*
+  Passes width reals between neighbouring elements. Each local stretch gives what its first element says (head) and its last
+  (tail). It gets the tail of the element before it and the head of the element after it, around a closed curve too, and zeros
+  at a free end. All four arrays hold width reals per local stretch.
+*/
+PetscErrorCode DPGMeshExchangeEnds(DPGMesh mesh, PetscInt width, const PetscReal head[], const PetscReal tail[], PetscReal before[],
+                                   PetscReal after[]);
+
+/*
+  Moves coefficients to the ranks that own their elements in the new mesh. from holds degree + 1 reals for each of the n
+  elements that this rank gave to DPGMeshCreateFromElements(), and to is a vector of that mesh.
+*/
+PetscErrorCode DPGMeshMigrate(DPGMesh mesh, PetscSF migration, PetscInt n, const DPGElement elements[], const PetscReal from[], Vec to);

@@ -1,0 +1,32 @@
+/*
+  The normal equations B' G^-1 B x = B' G^-1 l, reduced to phi. sigma is local to an element and sigma_hat couples only
+  neighbours, so both are eliminated exactly, in linear time. What remains is
+
+    S = B_phi' (G^-1 - G^-1 B_s (B_s' G^-1 B_s)^-1 B_s' G^-1) B_phi,   with s = (sigma, sigma_hat).
+
+  On a straight line S is close to the identity over 8.
+*/
+#pragma once
+
+#include "solver/form.h"
+
+typedef struct DPGChainData *DPGChain;
+
+typedef struct DPGSchurData {
+  DPGForm  form;  /* borrowed */
+  DPGChain chain; /* the factored elimination */
+  Mat      S;     /* a shell */
+  Vec      r, t;  /* test vectors, for work */
+  Vec      local; /* a local vector, for work */
+} * DPGSchur;
+
+PetscErrorCode DPGSchurCreate(DPGForm form, DPGSchur *schur);
+PetscErrorCode DPGSchurDestroy(DPGSchur *schur);
+/* S with all its entries, as a dense matrix. The operator must be dense. */
+PetscErrorCode DPGSchurCreateExplicit(DPGSchur schur, Mat *S);
+
+/*
+  Finds the local vector s with B_s' G^-1 (B_s s - r) = (b_sigma, b_hat). b_sigma and b_hat, in the layouts of sigma and of the
+  nodes, are both NULL for zero: then s minimises the dual norm of r - B_s s. Replaces r by r - B_s s, and sets t = G^-1 r.
+*/
+PetscErrorCode DPGSchurEliminate(DPGSchur schur, Vec b_sigma, Vec b_hat, Vec r, Vec s, Vec t);
