@@ -1,0 +1,13 @@
+/* The default preconditioner of the Schur complement S on phi. It is symmetric positive definite, and close to the inverse of S. */
+#pragma once
+
+#include "solver/form.h"
+
+#define PCDPG "dpg"
+
+/* Not collective. Makes the type PCDPG known to PETSc. It may be called any number of times. */
+PetscErrorCode DPGPreconditionerRegister(void);
+/* Call it on each new mesh, before KSPSetOperators(). The form is borrowed. Does nothing unless pc has the type PCDPG. */
+PetscErrorCode DPGPreconditionerSetForm(PC pc, DPGForm form);
+/* A sparse symmetric positive definite approximation of S, of type MATAIJ, for PETSc's own preconditioners */
+PetscErrorCode DPGPreconditionerCreateMatrix(DPGForm form, Mat *P);
