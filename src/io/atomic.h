@@ -1,0 +1,23 @@
+/* Replacing a file so that a kill or a full disk leaves the earlier one intact. */
+#pragma once
+
+#include "base/fault.h"
+
+/*
+  Write to path, and then commit or discard. path is a new, empty file beside the target, which is the given file with its
+  symbolic links followed. A target that is no regular file, such as a device or a pipe, is written directly.
+*/
+typedef struct {
+  const char *name; /* as the user gave it; not copied */
+  char        target[PETSC_MAX_PATH_LEN], path[PETSC_MAX_PATH_LEN];
+  PetscBool   temporary; /* whether path is a file of ours that has yet to be renamed or removed */
+} DPGAtomicFile;
+
+/* These three are not collective: one rank calls them. They note a failure in fault, with the file's name and the cause. */
+void DPGAtomicFileBegin(const char name[], DPGAtomicFile *file, DPGFault *fault);
+/* Flushes the closed file to the disk and renames it. If fault holds a fault already, or this fails, discards it instead. */
+void DPGAtomicFileCommit(DPGAtomicFile *file, DPGFault *fault);
+void DPGAtomicFileDiscard(DPGAtomicFile *file);
+
+/* Refuses a file that could not be written, and leaves an existing one as it is. option is for the message. */
+PetscErrorCode DPGOutputCheck(MPI_Comm comm, const char option[], const char file[]);
