@@ -13,7 +13,7 @@ typedef struct {
 
 /* A straight element with what the integrals over it need: the points centre + xi half, for xi in [-1, 1] */
 typedef struct {
-  DPGPoint  centre;
+  DPGPoint  centre, end[2];
   PetscReal half[2];
   PetscInt  degree;
 } DPGSegment;

@@ -6,6 +6,7 @@
 
 #include "base/point.h"
 #include "geometry/geometry.h"
+#include <petscsf.h>
 
 /*
   The points vertex[edge + anchor] + t (vertex[edge + 1] - vertex[edge]) for a <= t <= b. The anchor is the nearer end of
@@ -55,6 +56,8 @@ typedef struct {
 PetscErrorCode DPGMeshCreate(MPI_Comm comm, DPGGeometry geometry, const DPGMeshRecipe *recipe, DPGMesh *mesh);
 /* Not collective. The size of the mesh that DPGMeshCreate() would make, in reals because it may be absurd. */
 void DPGMeshRecipeCount(DPGGeometry geometry, const DPGMeshRecipe *recipe, PetscReal *elements, PetscReal *modes);
+/* Not collective. Its smallest element, as a fraction of an edge. */
+PetscReal DPGMeshRecipeSmallest(const DPGMeshRecipe *recipe);
 /*
   A mesh from each rank's n elements, which lie in order across the ranks. They are copied and rebalanced. *migration, unless
   migration is NULL, moves any data that follows the elements: see DPGMeshMigrate(). The caller destroys it.
@@ -93,7 +96,7 @@ void DPGElementNormal(DPGGeometry geometry, const DPGElement *element, PetscReal
 /* Whether the element's first end (side 0) or second end (side 1) is a vertex of the geometry */
 static inline PetscBool DPGElementAtVertex(const DPGElement *element, int side)
 {
-  return (PetscBool)(side ? element->b + element->anchor == 1 && (element->b == 0 || !element->anchor) : element->a == 0);
+  return (PetscBool)(side ? element->b == 1 - element->anchor : element->a == 0);
 }
 
 /* Combines the values of two adjacent parts of a curve, left before right. The result may be the same array as either. */

@@ -1,0 +1,124 @@
+#include "mesh/refine.h"
+#include "base/legendre.h"
+
+/*
+  Next to a vertex the parameter never runs out of digits, but an element of this relative size holds nothing that double
+  precision can see: even a jump in phi contributes only its square root.
+*/
+static const PetscReal smallest = 1e-30;
+
+PetscInt DPGElementMaxSplits(const DPGElement *element, PetscReal focus)
+{
+  const PetscReal width = element->b - element->a, t = element->a + width * (1 + focus) / 2;
+  const PetscReal limit = PetscMax(4 * PETSC_MACHINE_EPSILON * PetscMin(fabs(t), 1 - t), smallest);
+
+  return PetscMax(ilogb(width / limit), 0);
+}
+
+static PetscInt LayerDegree(const DPGRefinement *plan, PetscInt layer)
+{
+  return PetscMin(plan->degree + (PetscInt)(plan->slope * (PetscReal)layer + 0.5), DPG_MAX_DEGREE);
+}
+
+static DPGElement Half(const DPGElement *element, int side)
+{
+  DPGElement half = *element;
+
+  *(side ? &half.a : &half.b) = (element->a + element->b) / 2;
+  if (half.a >= 0.5) {
+    half.anchor = 1;
+    half.a -= 1;
+    half.b -= 1;
+  }
+  return half;
+}
+
+/* Writes the plan->splits + 1 parts of an element in order. */
+static void Split(const DPGElement *element, const DPGRefinement *plan, DPGElement parts[])
+{
+  DPGElement core  = *element;
+  PetscReal  focus = plan->focus;
+  PetscInt   left = 0, right = plan->splits;
+
+  for (PetscInt layer = plan->splits - 1; layer >= 0; layer--) {
+    const int   side  = focus > 0;
+    DPGElement *other = &parts[side ? left++ : right--];
+
+    *other        = Half(&core, !side);
+    other->degree = LayerDegree(plan, layer);
+    core          = Half(&core, side);
+    focus         = 2 * focus + (side ? -1 : 1);
+  }
+  parts[left]        = core;
+  parts[left].degree = plan->degree;
+}
+
+static void CountLocal(DPGMesh mesh, const DPGRefinement plan[], PetscReal counts[2])
+{
+  counts[0] = counts[1] = 0;
+  for (PetscInt i = 0; i < mesh->n; i++) {
+    counts[0] += (PetscReal)(plan[i].splits + 1);
+    counts[1] += (PetscReal)(plan[i].degree + 1);
+    for (PetscInt layer = 0; layer < plan[i].splits; layer++) counts[1] += (PetscReal)(LayerDegree(&plan[i], layer) + 1);
+  }
+}
+
+PetscErrorCode DPGMeshRefineCount(DPGMesh mesh, const DPGRefinement plan[], PetscReal *elements, PetscReal *modes)
+{
+  PetscReal counts[2];
+
+  PetscFunctionBegin;
+  CountLocal(mesh, plan, counts);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, counts, 2, MPIU_REAL, MPI_SUM, mesh->comm));
+  *elements = counts[0];
+  *modes    = counts[1];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The coefficients on the parts, in their order */
+static PetscErrorCode Project(DPGMesh mesh, const DPGRefinement plan[], const DPGElement parts[], Vec from, PetscReal to[])
+{
+  const PetscScalar *values;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayRead(from, &values));
+  for (PetscInt i = 0; i < mesh->n; i++) {
+    const DPGElement *whole = &mesh->element[i];
+    const PetscReal  *c     = values + DPGMeshOffset(mesh, i, 0);
+
+    for (PetscInt j = 0; j <= plan[i].splits; j++, parts++) {
+      const PetscReal shift = (PetscReal)(parts->anchor - whole->anchor) - whole->a, scale = 2 / (whole->b - whole->a);
+      const PetscReal a = (parts->a + shift) * scale - 1, b = (parts->b + shift) * scale - 1;
+
+      if (plan[i].splits) DPGLegendreRestrict(whole->degree + 1, c, a, b, parts->degree + 1, to);
+      else
+        for (PetscInt k = 0; k <= parts->degree; k++) to[k] = k <= whole->degree ? c[k] : 0;
+      to += parts->degree + 1;
+    }
+  }
+  PetscCall(VecRestoreArrayRead(from, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGMeshRefine(DPGMesh mesh, const DPGRefinement plan[], PetscInt nvectors, const Vec from[], DPGMesh *refined, Vec to[])
+{
+  PetscReal   counts[2], *values;
+  DPGElement *parts;
+  PetscSF     migration;
+
+  PetscFunctionBegin;
+  PetscCall(DPGEventBegin("DPGMeshRefine"));
+  CountLocal(mesh, plan, counts);
+  PetscCall(PetscMalloc2((size_t)counts[0], &parts, (size_t)counts[1], &values));
+  for (PetscInt i = 0, j = 0; i < mesh->n; j += plan[i++].splits + 1) Split(&mesh->element[i], &plan[i], parts + j);
+  PetscCall(DPGMeshCreateFromElements(mesh->comm, mesh->geometry, (PetscInt)counts[0], parts, refined, &migration));
+  for (PetscInt k = 0; k < nvectors; k++) {
+    PetscCall(Project(mesh, plan, parts, from[k], values));
+    PetscCall(DPGMeshCreateVec(*refined, 0, &to[k]));
+    PetscCall(DPGMeshMigrate(*refined, migration, (PetscInt)counts[0], parts, values, to[k]));
+  }
+  PetscCall(PetscSFDestroy(&migration));
+  PetscCall(PetscFree2(parts, values));
+  PetscCall(DPGEventEnd("DPGMeshRefine"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

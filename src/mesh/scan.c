@@ -1,0 +1,109 @@
+/*
+  Communication along the curves. The scan is by recursive doubling rather than MPI_Exscan(), because it runs in both
+  directions at once, and needs only as many rounds as the longest curve does.
+*/
+#include "mesh/mesh.h"
+
+/* What a window of consecutive ranks knows about the curve at one of its ends */
+typedef struct {
+  PetscReal curve; /* -1 if the window has no elements */
+  PetscReal value[DPG_MAX_SCAN_WIDTH];
+} Window;
+
+/* Extends a window by the one behind it: to its left in a forward scan (direction 0), to its right in a backward one. */
+static void Extend(Window *window, const Window *behind, int direction, PetscInt width, DPGCombine combine)
+{
+  if (window->curve < 0) *window = *behind;
+  else if (window->curve != behind->curve) return;
+  else if (direction == 0) combine(width, behind->value, window->value, window->value);
+  else combine(width, window->value, behind->value, window->value);
+}
+
+PetscErrorCode DPGMeshScan(DPGMesh mesh, PetscInt width, DPGCombine combine, const PetscReal values[], PetscReal before[],
+                           PetscReal after[])
+{
+  const PetscInt    facing[2]    = {mesh->nstretches - 1, 0}; /* the stretch that each direction passes on */
+  const PetscMPIInt count        = (PetscMPIInt)width + 1;
+  Window            inclusive[2] = {{.curve = -1}, {.curve = -1}}, exclusive[2] = {{.curve = -1}, {.curve = -1}};
+  PetscMPIInt       rank, size;
+
+  PetscFunctionBegin;
+  PetscCheck(width <= DPG_MAX_SCAN_WIDTH, mesh->comm, PETSC_ERR_PLIB, "A scan of %" PetscInt_FMT " numbers is too wide", width);
+  PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
+  PetscCallMPI(MPI_Comm_size(mesh->comm, &size));
+  for (int direction = 0; direction < 2 && mesh->n; direction++) {
+    inclusive[direction].curve = (PetscReal)mesh->stretch[facing[direction]].curve;
+    PetscCall(PetscArraycpy(inclusive[direction].value, values + facing[direction] * width, width));
+  }
+  for (PetscMPIInt distance = 1; distance <= mesh->span; distance *= 2) {
+    const PetscMPIInt peer[2]     = {rank - distance, rank + distance};
+    Window            received[2] = {{.curve = -1}, {.curve = -1}};
+    MPI_Request       requests[4] = {MPI_REQUEST_NULL, MPI_REQUEST_NULL, MPI_REQUEST_NULL, MPI_REQUEST_NULL};
+
+    for (int side = 0; side < 2; side++) {
+      if (peer[side] < 0 || peer[side] >= size) continue;
+      PetscCallMPI(MPI_Irecv(&received[side], count, MPIU_REAL, peer[side], mesh->tag, mesh->comm, &requests[side]));
+      PetscCallMPI(MPI_Isend(&inclusive[1 - side], count, MPIU_REAL, peer[side], mesh->tag, mesh->comm, &requests[2 + side]));
+    }
+    PetscCallMPI(MPI_Waitall(4, requests, MPI_STATUSES_IGNORE));
+    for (int direction = 0; direction < 2; direction++) {
+      Extend(&inclusive[direction], &received[direction], direction, width, combine);
+      Extend(&exclusive[direction], &received[direction], direction, width, combine);
+    }
+  }
+  if (mesh->n && !mesh->stretch[0].starts) PetscCall(PetscArraycpy(before, exclusive[0].value, width));
+  if (mesh->n && !mesh->stretch[mesh->nstretches - 1].ends) PetscCall(PetscArraycpy(after, exclusive[1].value, width));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void Add(PetscInt width, const PetscReal left[], const PetscReal right[], PetscReal result[])
+{
+  for (PetscInt k = 0; k < width; k++) result[k] = left[k] + right[k];
+}
+
+PetscErrorCode DPGMeshSumOverCurves(DPGMesh mesh, PetscInt width, PetscReal values[])
+{
+  PetscReal before[DPG_MAX_SCAN_WIDTH] = {0}, after[DPG_MAX_SCAN_WIDTH] = {0};
+
+  PetscFunctionBegin;
+  PetscCall(DPGMeshScan(mesh, width, Add, values, before, after));
+  if (mesh->n) {
+    PetscReal *last = values + (mesh->nstretches - 1) * width;
+
+    Add(width, before, values, values);
+    Add(width, last, after, last);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A part of a curve is its head followed by its tail. */
+static void KeepEnds(PetscInt width, const PetscReal left[], const PetscReal right[], PetscReal result[])
+{
+  for (PetscInt k = 0; k < width; k++) result[k] = 2 * k < width ? left[k] : right[k];
+}
+
+PetscErrorCode DPGMeshExchangeEnds(DPGMesh mesh, PetscInt width, const PetscReal head[], const PetscReal tail[], PetscReal before[],
+                                   PetscReal after[])
+{
+  PetscReal *ends, earlier[DPG_MAX_SCAN_WIDTH] = {0}, later[DPG_MAX_SCAN_WIDTH] = {0};
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(2 * width * mesh->nstretches, &ends));
+  for (PetscInt s = 0; s < mesh->nstretches; s++) {
+    PetscCall(PetscArraycpy(ends + 2 * s * width, head + s * width, width));
+    PetscCall(PetscArraycpy(ends + (2 * s + 1) * width, tail + s * width, width));
+  }
+  PetscCall(DPGMeshScan(mesh, 2 * width, KeepEnds, ends, earlier, later));
+  for (PetscInt s = 0; s < mesh->nstretches; s++) {
+    const DPGStretch *stretch = &mesh->stretch[s];
+    const PetscBool   closed  = mesh->geometry->closed[stretch->curve];
+    const PetscReal  *own = ends + 2 * s * width, *first = stretch->starts ? own : earlier, *last = stretch->ends ? own : later;
+
+    for (PetscInt k = 0; k < width; k++) {
+      before[s * width + k] = !stretch->starts ? earlier[width + k] : closed ? last[width + k] : 0;
+      after[s * width + k]  = !stretch->ends ? later[k] : closed ? first[k] : 0;
+    }
+  }
+  PetscCall(PetscFree(ends));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
