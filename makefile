@@ -1,49 +1,57 @@
-BUILD ?= build
-CC = mpicc
-CFLAGS ?= -O2 -g
-PACKAGES = SLEPc PETSc muparser
-DPG_CPPFLAGS := -Iinclude -Isrc -D_POSIX_C_SOURCE=200809L -DDPG_HAVE_SLEPC $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGES)))
-DPG_CFLAGS = -std=gnu11 -fPIC -fvisibility=hidden -fno-math-errno -ffp-contract=off -Wall -Wextra -Wno-unused-parameter -Wshadow -Wmissing-prototypes -Werror -MMD -MP
-LIBS := $(shell pkg-config --libs $(PACKAGES)) -llapack -lblas -lm
+define HELP
+make                 build build/bin/dpgbem and the libraries; installs nothing
+make deps [GOALS]    install the missing Debian packages, then make GOALS
+make run             solve the slit problem (NP=2 ranks, OPTIONS='...')
+make test            unit and program tests (RANKS='1 2 3', ONLY=part of a name)
+make test-sanitize   the tests under AddressSanitizer and UBSan
+make test-int64      the tests with 64-bit indices and without SLEPc
+make test-install    install from a tarball and from a clone, and use the result
+make lint            clang-format, clang-tidy, shellcheck, flake8 and mypy
+make fuzz            libFuzzer on each parser (FUZZ_SECONDS=600)
+make study           convergence studies: CSV files and plots in build/study
+make figures         copy the studies' plots to docs/figures
+make bench           benchmarks
+make install         install under PREFIX=/usr/local, staged in DESTDIR
+make uninstall       remove what was installed
+make dist            a source tarball in build
+make clean           remove build
 
-ISAS = generic avx2 avx512
-ISA_FLAGS_avx2 = -mavx2 -mfma
-ISA_FLAGS_avx512 = -mavx2 -mfma -mavx512f -mavx512dq -mavx512vl -mprefer-vector-width=512
-
-SOURCES := $(sort $(wildcard src/*/*.c src/*/*/*.c))
-SIMD := $(filter %_simd.c,$(SOURCES))
-OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out $(SIMD),$(SOURCES))) $(foreach isa,$(ISAS),$(SIMD:%.c=$(BUILD)/obj/%.$(isa).o))
-TEST_SUPPORT := $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard tests/*.c))
-
-all: $(BUILD)/lib/libdpgbem.a $(if $(wildcard src/main.c),$(BUILD)/bin/dpgbem)
-
-$(BUILD)/obj/tests/%.o: DPG_CPPFLAGS += -Itests
-$(BUILD)/obj/%.o: %.c
-	@mkdir -p $(@D)
-	@$(CC) $(DPG_CPPFLAGS) $(DPG_CFLAGS) $(CFLAGS) -c $< -o $@
-
-define SIMD_RULE
-$(BUILD)/obj/%.$(1).o: %.c
-	@mkdir -p $$(@D)
-	@$(CC) $(DPG_CPPFLAGS) $(DPG_CFLAGS) $(CFLAGS) -O3 -ffp-contract=fast -DDPG_ISA=$(1) $(ISA_FLAGS_$(1)) -c $$< -o $$@
+Variables: PETSC_DIR PETSC_ARCH SLEPC_DIR SLEPC=no BUILD CC CFLAGS LDFLAGS WERROR=yes MPIEXEC PYTHON V=1
+See docs/building.md.
 endef
-$(foreach isa,$(ISAS),$(eval $(call SIMD_RULE,$(isa))))
 
-$(BUILD)/lib/libdpgbem.a: $(OBJECTS)
-	@mkdir -p $(@D)
-	@rm -f $@ && ar rcs $@ $^
+BUILD ?= build
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+.DELETE_ON_ERROR:
 
-$(BUILD)/bin/dpgbem: $(BUILD)/obj/src/main.o $(BUILD)/lib/libdpgbem.a
-	@mkdir -p $(@D)
-	@$(CC) $(CFLAGS) $^ $(LIBS) -o $@
+ifneq ($(filter deps,$(MAKECMDGOALS)),)
 
-$(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(TEST_SUPPORT) $(BUILD)/lib/libdpgbem.a
-	@mkdir -p $(@D)
-	@$(CC) $(CFLAGS) $^ $(LIBS) -lcmocka -o $@
+# The other goals need a second make, which looks for PETSc after it is installed.
+LATER := $(filter-out deps,$(MAKECMDGOALS))
+.PHONY: $(MAKECMDGOALS)
+deps:
+	@sh src/make/deps.sh $(LATER)
+	$(if $(LATER),+@$(MAKE) $(LATER))
+$(LATER): deps
+	@:
 
-$(BUILD)/runs/%: $(BUILD)/obj/runs/%.o $(BUILD)/lib/libdpgbem.a
-	@mkdir -p $(@D)
-	@$(CC) $(CFLAGS) $^ $(LIBS) -o $@
+else
 
-.SECONDARY:
--include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
+.PHONY: all help clean
+all:
+
+include src/make/config.mk
+include src/make/build.mk
+include src/make/install.mk
+include tests/tests.mk
+include tests/lint.mk
+include runs/runs.mk
+
+help:
+	@:$(info $(HELP))
+
+# An object folder or a tarball marks a build tree, so that a slip in BUILD= removes nothing else.
+clean:
+	$(if $(wildcard $(addprefix $(BUILD)/,obj */obj lint $(TARBALL))),rm -rf $(BUILD),@:)
+
+endif
