@@ -37,20 +37,18 @@ def execute(command: list[str], timeout: float) -> tuple[str, str]:
 
 def run_cmocka(program: str, ranks: int, timeout: float) -> Counter[str]:
     start = time.monotonic()
-    with tempfile.TemporaryDirectory() as folder:
-        # Each rank writes what it has not freed to a file. PETSc's tracing allocator would hide overruns from the sanitizer.
-        leak_check = [] if VARIANT == "sanitize" else ["-malloc_dump", f"{folder}/leaks"]
-        launcher = shlex.split(os.environ.get("MPIEXEC", "mpiexec"))
-        output, fault = execute([*launcher, "-n", str(ranks), program, *leak_check], timeout)
-        leaks = "".join(path.read_text() for path in sorted(Path(folder).iterdir()))
+    # PETSc's tracing allocator would hide overruns from the sanitizer.
+    leak_check = [] if VARIANT == "sanitize" else ["-malloc_dump"]
+    launcher = shlex.split(os.environ.get("MPIEXEC", "mpiexec"))
+    output, fault = execute([*launcher, "-n", str(ranks), program, *leak_check], timeout)
     passed = len(re.findall(r"^\[ +OK \]", output, re.MULTILINE))
     skipped = len(set(re.findall(r"^\[ +SKIPPED \] (\w+)$", output, re.MULTILINE)))
-    if not fault and leaks:
+    if not fault and re.search(r"\[ *\d+\] *\d+ bytes ", output):
         fault = "memory was not freed"
     if not fault and not passed + skipped:
         fault = "no test ran"
     if fault:
-        print(output + leaks)
+        print(output)
     verdict = f"FAILED: {fault}" if fault else f"{passed} ok"
     print(f"{program} on {ranks} rank{'s' * (ranks > 1)}: {verdict} ({time.monotonic() - start:.1f} s)", flush=True)
     return Counter(passed=passed, skipped=skipped, failed=bool(fault))
