@@ -16,6 +16,7 @@ typedef struct DPGGeometryData {
   PetscReal  *length;             /* [ncurves] */
   PetscInt   *order;              /* [ncurves] the curves along a space-filling curve: the order in which the mesh lays them out */
   PetscReal   lower[2], upper[2]; /* the bounding box */
+  PetscReal   area;               /* see DPGGeometryEnclosedArea() */
   DPGWarnings warnings;           /* what the user should know about how the input was read; the same on every rank */
 } * DPGGeometry;
 

@@ -1,0 +1,30 @@
+/* Polylines as the user gave them, and the steps that make a geometry of them on one rank. */
+#pragma once
+
+#include "geometry/geometry.h"
+
+typedef struct {
+  PetscReal xy[2];
+  PetscInt  line;   /* where it stands in a text file, or 0 */
+  PetscInt  blank;  /* the blank line before it, if nothing else makes it start a polyline, or 0 */
+  PetscBool starts; /* it starts a polyline, which the first point does in any case */
+} DPGOutlinePoint;
+
+/* Start from {0}, or from {.source = file}. */
+typedef struct {
+  const char      *source; /* how messages call the input, or NULL */
+  PetscInt         npoints, capacity;
+  DPGOutlinePoint *point;
+  DPGWarnings      warnings;
+} DPGOutline;
+
+/* Not collective */
+PetscErrorCode DPGOutlineAdd(DPGOutline *outline, DPGOutlinePoint point);
+PetscErrorCode DPGOutlineClear(DPGOutline *outline);
+
+/*
+  Makes the geometry of rank 0's outline and gives it to every rank, or raises what is wrong with it. A fault that is
+  already noted is raised instead. The outline is cleared in either case.
+*/
+PetscErrorCode DPGGeometryCreateFromOutline(MPI_Comm comm, DPGOutline *outline, PetscBool close_open, DPGFault *fault,
+                                            DPGGeometry *geometry);
