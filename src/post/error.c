@@ -1,0 +1,108 @@
+/* L2 errors against a known solution. */
+#include "post/post.h"
+#include "solver/sampler.h"
+
+/* The squared error on one element */
+typedef struct {
+  const PetscReal *coefficients;
+  PetscReal        h, sum;
+} Deviation;
+
+static void AddPanel(const DPGElement *element, const DPGPanel *panel, void *ctx)
+{
+  Deviation       *deviation = ctx;
+  const PetscReal  radius    = deviation->h / 2 * (panel->b - panel->a) / (element->b - element->a);
+  const PetscReal *x, *w;
+
+  DPGGauss(panel->n, &x, &w);
+  for (PetscInt j = 0; j < panel->n; j++) {
+    const PetscReal value = DPGLegendreEvaluate(element->degree + 1, deviation->coefficients, deviation->h, DPGPanelXi(element, panel, x[j]));
+
+    deviation->sum += radius * w[j] * PetscSqr(panel->f[j] - value);
+  }
+}
+
+PetscErrorCode DPGErrorL2(DPGMesh mesh, Vec coefficients, const DPGField *exact, PetscReal *error)
+{
+  DPGFault         fault = {0};
+  DPGSampler       sampler;
+  const PetscReal *c;
+  PetscReal        sum = 0;
+
+  PetscFunctionBegin;
+  PetscCall(DPGEventBegin("DPGError"));
+  PetscCall(DPGSamplerCreate(mesh->geometry, exact, PETSC_TRUE, &sampler));
+  PetscCall(VecGetArrayRead(coefficients, &c));
+  for (PetscInt i = 0; i < mesh->n; i++) {
+    Deviation deviation = {c + DPGMeshOffset(mesh, i, 0), mesh->h[i], 0};
+
+    (void)DPGSamplerVisit(sampler, &mesh->element[i], mesh->element[i].degree + 3, AddPanel, &deviation);
+    sum += deviation.sum;
+  }
+  PetscCall(VecRestoreArrayRead(coefficients, &c));
+  PetscCall(DPGSamplerDestroy(&sampler, &fault));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPIU_REAL, MPI_SUM, mesh->comm));
+  *error = sqrt(sum);
+  PetscCall(DPGEventEnd("DPGError"));
+  PetscCall(DPGFaultRaise(mesh->comm, &fault));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*
+  The squared error of phi on the part of a slit element that lies within 1 of the left tip (side 0) or of the right one (side 1).
+  At distance r from the tip, phi = 2 f sqrt(r (2 - r)). Near the tip the rule is Gauss's in sqrt(r), in which phi is smooth.
+*/
+static PetscReal SlitErrorPhi(const DPGElement *element, PetscReal h, const PetscReal c[], PetscReal f, int side)
+{
+  const PetscReal  anchor = (PetscReal)element->anchor, r0 = 2 * (side ? (1 - anchor) - element->b : anchor + element->a);
+  const PetscReal  length = PetscMin(h, 1 - r0), root = sqrt(r0);
+  const PetscBool  far = (PetscBool)(100 * h < r0);
+  const PetscInt   n   = far ? element->degree + 3 : PetscMin(2 * element->degree + 14, DPG_MAX_GAUSS);
+  const PetscReal *x, *w;
+  PetscReal        sum = 0;
+
+  if (length <= 0) return 0;
+
+  const PetscReal range = far ? length : length / (sqrt(r0 + length) + root);
+  DPGGauss(n, &x, &w);
+  for (PetscInt j = 0; j < n; j++) {
+    const PetscReal s = range * (1 + x[j]) / 2, along = far ? s : s * (2 * root + s), slope = far ? 1 : 2 * (root + s);
+    const PetscReal r = r0 + along, xi = (side ? -1 : 1) * (2 * along / h - 1);
+
+    sum += w[j] * slope * PetscSqr(2 * f * sqrt(r * (2 - r)) - DPGLegendreEvaluate(element->degree + 1, c, h, xi));
+  }
+  return sum * range / 2;
+}
+
+/* sigma = -f x has two coefficients. */
+static PetscReal SlitErrorSigma(const DPGElement *element, PetscReal h, const PetscReal c[], PetscReal f)
+{
+  const PetscReal centre = (element->anchor ? 1 : -1) + (element->a + element->b), exact[2] = {-f * centre * sqrt(h), -f * h * sqrt(h / 12)};
+  PetscReal       sum = 0;
+
+  for (PetscInt k = 0; k <= PetscMax(element->degree, 1); k++) sum += PetscSqr((k <= element->degree ? c[k] : 0) - (k < 2 ? exact[k] : 0));
+  return sum;
+}
+
+PetscErrorCode DPGErrorSlit(DPGMesh mesh, PetscReal f, Vec phi, Vec sigma, PetscReal *error_phi, PetscReal *error_sigma)
+{
+  const PetscReal *c;
+  PetscReal        sum[2] = {0, 0};
+
+  PetscFunctionBegin;
+  PetscCall(DPGEventBegin("DPGError"));
+  PetscCall(VecGetArrayRead(phi, &c));
+  for (PetscInt i = 0; i < mesh->n; i++)
+    for (int side = 0; side < 2; side++) sum[0] += SlitErrorPhi(&mesh->element[i], mesh->h[i], c + DPGMeshOffset(mesh, i, 0), f, side);
+  PetscCall(VecRestoreArrayRead(phi, &c));
+  if (sigma) {
+    PetscCall(VecGetArrayRead(sigma, &c));
+    for (PetscInt i = 0; i < mesh->n; i++) sum[1] += SlitErrorSigma(&mesh->element[i], mesh->h[i], c + DPGMeshOffset(mesh, i, 0), f);
+    PetscCall(VecRestoreArrayRead(sigma, &c));
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, 2, MPIU_REAL, MPI_SUM, mesh->comm));
+  *error_phi = sqrt(sum[0]);
+  if (error_sigma) *error_sigma = sigma ? sqrt(sum[1]) : NAN;
+  PetscCall(DPGEventEnd("DPGError"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
