@@ -32,13 +32,30 @@ typedef struct DPGFormData {
   Vec          tau;  /* has no array of its own: a window on the first part of a test vector */
 } * DPGForm;
 
-/* The operator may have another enrichment, and then the form has no transpose. Sets the operators of gram. */
+/* The operator may have another enrichment, and then the form has no transpose. */
 PetscErrorCode DPGFormCreate(DPGOperator op, DPGTestSpace space, PetscInt enrich, KSP gram, DPGForm *form);
 PetscErrorCode DPGFormDestroy(DPGForm *form);
 
 static inline PetscReal DPGTestLength(DPGTestSpace space, DPGGeometry geometry, PetscInt curve)
 {
   return space.length > 0 ? space.length : geometry->length[curve] / 2;
+}
+
+/* Where the v of local element i starts in a test vector, and its drop and end in a local vector */
+static inline PetscInt DPGFormOffsetV(DPGForm form, PetscInt i)
+{
+  return form->ntau + DPGMeshOffset(form->mesh, i, form->enrich + 1);
+}
+
+static inline PetscInt DPGFormOffsetEnds(DPGForm form, PetscInt i)
+{
+  return DPGMeshOffset(form->mesh, form->mesh->n, 0) + 2 * i;
+}
+
+/* v_k = h (alpha_k phi_k - alpha_(k-1) phi_(k-2)) for k >= 2, and v_1 = h (alpha_1 phi_1 + phi_0/2) */
+static inline PetscReal DPGFormAlpha(PetscInt k)
+{
+  return 0.5 / sqrt(4.0 * (PetscReal)(k * k) - 1);
 }
 
 /* test = b(phi, 0, 0; .), which is D phi and the rank-one terms of the closed curves; and its transpose */
@@ -49,9 +66,13 @@ PetscErrorCode DPGFormMultMean(DPGForm form, Vec phi, Vec test);
 PetscErrorCode DPGFormMultMeanTransposeAdd(DPGForm form, Vec test, Vec phi);
 /* test = <f, v> */
 PetscErrorCode DPGFormLoad(DPGForm form, const DPGLoad *load, Vec test);
+/* Makes G the operator of the KSP gram, which all forms share. */
+PetscErrorCode DPGFormSelectGram(DPGForm form);
 /* t = G^-1 r, by the KSP gram. A solve that fails is an error. */
 PetscErrorCode DPGFormSolveGram(DPGForm form, Vec r, Vec t);
 
+/* Assembles form->G and form->B. */
+PetscErrorCode DPGFormAssemble(DPGForm form);
 /* The sparse blocks of b for the coefficients of sigma, and for the nodal values of sigma_hat. The caller destroys them. */
 PetscErrorCode DPGFormCreateSparseBlocks(DPGForm form, Mat *Bsigma, Mat *Bhat);
 /* Splits a local vector into sigma and the nodal values of sigma_hat. */

@@ -8,9 +8,7 @@
 */
 #pragma once
 
-#include "solver/form.h"
-
-typedef struct DPGChainData *DPGChain;
+#include "solver/chain.h"
 
 typedef struct DPGSchurData {
   DPGForm  form;  /* borrowed */

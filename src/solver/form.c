@@ -1,0 +1,241 @@
+/* Products with the form b, the load, and solves with the Gram matrix. */
+#include "solver/form.h"
+#include "solver/krylov.h"
+
+PetscErrorCode DPGFormCreate(DPGOperator op, DPGTestSpace space, PetscInt enrich, KSP gram, DPGForm *created)
+{
+  DPGMesh     mesh = op->mesh;
+  DPGForm     form;
+  PetscMPIInt size;
+
+  PetscFunctionBegin;
+  PetscCall(PetscNew(&form));
+  *form = (struct DPGFormData){
+      .mesh = mesh, .op = op, .space = space, .enrich = enrich, .ntau = DPGMeshOffset(mesh, mesh->n, enrich), .gram = gram};
+  PetscCall(DPGFormAssemble(form));
+  PetscCallMPI(MPI_Comm_size(mesh->comm, &size));
+  if (size > 1) PetscCall(VecCreateMPIWithArray(mesh->comm, 1, form->ntau, PETSC_DETERMINE, NULL, &form->tau));
+  else PetscCall(VecCreateSeqWithArray(mesh->comm, 1, form->ntau, NULL, &form->tau));
+  *created = form;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode GramHolds(DPGForm form, PetscBool *holds)
+{
+  Mat A = NULL;
+
+  PetscFunctionBegin;
+  PetscCall(KSPGetOperatorsSet(form->gram, holds, NULL));
+  if (*holds) PetscCall(KSPGetOperators(form->gram, &A, NULL));
+  *holds = (PetscBool)(A == form->G);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGFormDestroy(DPGForm *form)
+{
+  PetscBool holds;
+
+  PetscFunctionBegin;
+  if (!*form) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(GramHolds(*form, &holds));
+  if (holds) PetscCall(DPGKrylovReset((*form)->gram));
+  PetscCall(MatDestroy(&(*form)->G));
+  PetscCall(MatDestroy(&(*form)->B));
+  PetscCall(VecDestroy(&(*form)->tau));
+  PetscCall(PetscFree(*form));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGFormSelectGram(DPGForm form)
+{
+  PetscBool holds;
+
+  PetscFunctionBegin;
+  PetscCall(GramHolds(form, &holds));
+  if (!holds) {
+    PetscCall(DPGKrylovReset(form->gram));
+    PetscCall(KSPSetOperators(form->gram, form->G, form->G));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGFormSolveGram(DPGForm form, Vec r, Vec t)
+{
+  PetscFunctionBegin;
+  PetscCall(DPGEventBegin("DPGGramSolve"));
+  PetscCall(DPGFormSelectGram(form));
+  PetscCall(KSPSolve(form->gram, r, t));
+  PetscCall(DPGEventEnd("DPGGramSolve"));
+  PetscCall(DPGKrylovCheck(form->gram, "test-function systems", (PetscBool)!form->verified));
+  form->verified = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* <v_k, 1>/L for k < 3; the others have mean zero. */
+static void MeansOfV(PetscReal h, PetscReal L, PetscReal means[3])
+{
+  means[0] = sqrt(h);
+  means[1] = means[0] * h / (2 * L);
+  means[2] = -2 * DPGFormAlpha(1) * means[1];
+}
+
+/* sums[s] = <phi, 1>/L, or <v, 1>/L if x is a test vector, over the closed curve of each stretch */
+static PetscErrorCode SumOverClosedCurves(DPGForm form, Vec x, PetscBool test, PetscReal sums[])
+{
+  DPGMesh            mesh = form->mesh;
+  const PetscScalar *values;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayRead(x, &values));
+  for (PetscInt s = 0; s < mesh->nstretches; s++) {
+    const DPGStretch *stretch = &mesh->stretch[s];
+    const PetscReal   L       = DPGTestLength(form->space, mesh->geometry, stretch->curve);
+
+    sums[s] = 0;
+    for (PetscInt i = stretch->first; i < stretch->end && mesh->geometry->closed[stretch->curve]; i++) {
+      const PetscScalar *c = values + (test ? DPGFormOffsetV(form, i) : DPGMeshOffset(mesh, i, 0));
+      PetscReal          means[3];
+
+      MeansOfV(mesh->h[i], L, means);
+      sums[s] += test ? means[0] * c[0] + means[1] * c[1] + means[2] * c[2] : means[0] * c[0] / L;
+    }
+  }
+  PetscCall(VecRestoreArrayRead(x, &values));
+  PetscCall(DPGMeshSumOverCurves(mesh, 1, sums));
+  PetscCall(PetscLogFlops(12.0 * mesh->n));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Adds the rank-one terms to the test vector y, or their transpose to phi. */
+static PetscErrorCode AddRankOne(DPGForm form, PetscBool transpose, Vec x, Vec y)
+{
+  DPGMesh      mesh = form->mesh;
+  PetscReal   *sums;
+  PetscScalar *values;
+
+  PetscFunctionBegin;
+  if (!mesh->geometry->nclosed) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1(mesh->nstretches, &sums));
+  PetscCall(SumOverClosedCurves(form, x, transpose, sums));
+  PetscCall(VecGetArray(y, &values));
+  for (PetscInt s = 0; s < mesh->nstretches; s++) {
+    const DPGStretch *stretch = &mesh->stretch[s];
+    const PetscReal   L       = DPGTestLength(form->space, mesh->geometry, stretch->curve);
+
+    for (PetscInt i = stretch->first; i < stretch->end && mesh->geometry->closed[stretch->curve]; i++) {
+      PetscReal means[3];
+
+      MeansOfV(mesh->h[i], L, means);
+      if (transpose) values[DPGMeshOffset(mesh, i, 0)] += sums[s] / L * means[0];
+      else
+        for (int k = 0; k < 3; k++) values[DPGFormOffsetV(form, i) + k] += sums[s] * means[k];
+    }
+  }
+  PetscCall(VecRestoreArray(y, &values));
+  PetscCall(PetscFree(sums));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGFormMultMean(DPGForm form, Vec phi, Vec test)
+{
+  PetscScalar *values;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArray(test, &values));
+  if (form->mesh->n) PetscCall(PetscArrayzero(values + form->ntau, DPGFormOffsetV(form, form->mesh->n) - form->ntau));
+  PetscCall(VecRestoreArray(test, &values));
+  PetscCall(AddRankOne(form, PETSC_FALSE, phi, test));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGFormMultMeanTransposeAdd(DPGForm form, Vec test, Vec phi)
+{
+  PetscFunctionBegin;
+  PetscCall(AddRankOne(form, PETSC_TRUE, test, phi));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGFormMultPhi(DPGForm form, Vec phi, Vec test)
+{
+  PetscScalar *values;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArray(test, &values));
+  PetscCall(VecPlaceArray(form->tau, values));
+  if (form->enrich == form->op->enrich) PetscCall(MatMult(form->op->D, phi, form->tau));
+  else PetscCall(DPGOperatorMultEnriched(form->op, form->enrich, phi, form->tau));
+  PetscCall(VecResetArray(form->tau));
+  PetscCall(VecRestoreArray(test, &values));
+  PetscCall(DPGFormMultMean(form, phi, test));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGFormMultPhiTranspose(DPGForm form, Vec test, Vec phi)
+{
+  const PetscScalar *values;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayRead(test, &values));
+  PetscCall(VecPlaceArray(form->tau, values));
+  PetscCall(MatMultTranspose(form->op->D, form->tau, phi));
+  PetscCall(VecResetArray(form->tau));
+  PetscCall(VecRestoreArrayRead(test, &values));
+  PetscCall(DPGFormMultMeanTransposeAdd(form, test, phi));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGFormLoad(DPGForm form, const DPGLoad *load, Vec test)
+{
+  DPGMesh            mesh = form->mesh;
+  const PetscScalar *moments;
+  PetscScalar       *values;
+  PetscReal          alpha[DPG_MAX_MODES];
+
+  PetscFunctionBegin;
+  PetscCheck(load->extra > form->enrich, mesh->comm, PETSC_ERR_PLIB, "The load has too few moments for this test space");
+  for (PetscInt k = 1; k < DPG_MAX_MODES; k++) alpha[k] = DPGFormAlpha(k);
+  PetscCall(VecZeroEntries(test));
+  PetscCall(VecGetArrayRead(load->moments, &moments));
+  PetscCall(VecGetArray(test, &values));
+  for (PetscInt i = 0; i < mesh->n; i++) {
+    const PetscScalar *f = moments + DPGMeshOffset(mesh, i, load->extra);
+    PetscScalar       *v = values + DPGFormOffsetV(form, i);
+
+    v[0] = DPGTestLength(form->space, mesh->geometry, mesh->element[i].curve) * f[0];
+    v[1] = mesh->h[i] * (alpha[1] * f[1] + f[0] / 2);
+    for (PetscInt k = 2; k <= mesh->element[i].degree + form->enrich + 1; k++)
+      v[k] = mesh->h[i] * (alpha[k] * f[k] - alpha[k - 1] * f[k - 2]);
+  }
+  PetscCall(VecRestoreArray(test, &values));
+  PetscCall(VecRestoreArrayRead(load->moments, &moments));
+  PetscCall(PetscLogFlops(4.0 * DPGMeshOffset(mesh, mesh->n, form->enrich)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGFormSplitLocal(DPGForm form, Vec local, Vec sigma, Vec sigma_hat)
+{
+  DPGMesh            mesh = form->mesh;
+  const PetscScalar *values;
+  PetscScalar       *out;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayRead(local, &values));
+  PetscCall(VecGetArray(sigma, &out));
+  PetscCall(PetscArraycpy(out, values, DPGFormOffsetEnds(form, 0)));
+  PetscCall(VecRestoreArray(sigma, &out));
+  PetscCall(VecGetArray(sigma_hat, &out));
+  for (PetscInt s = 0; s < mesh->nstretches; s++) {
+    const DPGStretch *stretch = &mesh->stretch[s];
+    const PetscReal   L       = DPGTestLength(form->space, mesh->geometry, stretch->curve);
+
+    for (PetscInt i = stretch->first, node = stretch->node; i < stretch->end; i++, node++) {
+      const PetscScalar *ends = values + DPGFormOffsetEnds(form, i);
+
+      out[node] = ends[1] + sqrt(mesh->h[i]) / L * ends[0];
+      if (i + 1 == stretch->end && stretch->ends && !mesh->geometry->closed[stretch->curve]) out[node + 1] = ends[1];
+    }
+  }
+  PetscCall(VecRestoreArray(sigma_hat, &out));
+  PetscCall(VecRestoreArrayRead(local, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

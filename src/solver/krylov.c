@@ -1,0 +1,57 @@
+#include "solver/krylov.h"
+
+/* Far above the rounding error of a direct solve, and far below what an inexact preconditioner leaves */
+static const PetscReal direct_tolerance = 1e-8;
+
+PetscErrorCode DPGKrylovReset(KSP ksp)
+{
+  PetscFunctionBegin;
+  PetscCall(KSPReset(ksp));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RelativeResidual(KSP ksp, PetscReal *relative)
+{
+  Mat       A;
+  Vec       b, x, r;
+  PetscReal size;
+
+  PetscFunctionBegin;
+  PetscCall(KSPGetOperators(ksp, &A, NULL));
+  PetscCall(KSPGetRhs(ksp, &b));
+  PetscCall(KSPGetSolution(ksp, &x));
+  PetscCall(VecDuplicate(b, &r));
+  PetscCall(MatResidual(A, b, x, r));
+  PetscCall(VecNorm(r, NORM_2, relative));
+  PetscCall(VecNorm(b, NORM_2, &size));
+  PetscCall(VecDestroy(&r));
+  if (size > 0) *relative /= size;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGKrylovCheck(KSP ksp, const char what[], PetscBool verify)
+{
+  MPI_Comm           comm = PetscObjectComm((PetscObject)ksp);
+  KSPConvergedReason reason;
+  PetscInt           iterations;
+  PetscReal          residual;
+  const char        *prefix;
+
+  PetscFunctionBegin;
+  PetscCall(KSPGetConvergedReason(ksp, &reason));
+  PetscCall(KSPGetIterationNumber(ksp, &iterations));
+  PetscCall(KSPGetOptionsPrefix(ksp, &prefix));
+  if (!prefix) prefix = "";
+  PetscCheck(reason > 0, comm, PETSC_ERR_NOT_CONVERGED,
+             "The solve of the %s did not converge: %s after %" PetscInt_FMT " iterations. See the options -%sksp_* and -%spc_*.", what,
+             KSPConvergedReasons[reason], iterations, prefix, prefix);
+  if (verify && reason == KSP_CONVERGED_ITS) {
+    PetscCall(RelativeResidual(ksp, &residual));
+    PetscCheck(
+        residual <= direct_tolerance, comm, PETSC_ERR_NOT_CONVERGED,
+        "The solve of the %s did not converge: its relative residual is %.1e. A -%sksp_type that tests no residual, such as preonly, "
+        "needs an exact -%spc_type such as lu.",
+        what, (double)residual, prefix, prefix);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

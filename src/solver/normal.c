@@ -1,0 +1,135 @@
+#include "solver/normal.h"
+#include "solver/explicit.h"
+#include "solver/pc/pc.h"
+
+PetscErrorCode DPGNormalSetOperators(DPGSchur schur, KSP ksp)
+{
+  PC        pc;
+  PetscBool matrix_free;
+  Mat       P = NULL;
+
+  PetscFunctionBegin;
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(DPGPreconditionerSetForm(pc, schur->form));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &matrix_free, PCDPG, PCNONE, PCSHELL, ""));
+  if (!matrix_free && schur->form->op->type == DPG_OPERATOR_DENSE) {
+    PetscCall(DPGSchurCreateExplicit(schur, &P));
+    PetscCall(DPGExplicitConvert(pc, &P));
+  } else if (!matrix_free) PetscCall(DPGPreconditionerCreateMatrix(schur->form, &P));
+  PetscCall(KSPSetOperators(ksp, schur->S, P ? P : schur->S));
+  PetscCall(MatDestroy(&P));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGNormalRightHandSide(DPGSchur schur, const DPGLoad *load, Vec b)
+{
+  PetscFunctionBegin;
+  PetscCall(DPGFormLoad(schur->form, load, schur->r));
+  PetscCall(DPGSchurEliminate(schur, NULL, NULL, schur->r, schur->local, schur->t));
+  PetscCall(DPGFormMultPhiTranspose(schur->form, schur->t, b));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* r = l - b(phi, 0, 0; .) */
+static PetscErrorCode ResidualOfPhi(DPGForm form, const DPGLoad *load, Vec phi, Vec r, Vec work)
+{
+  PetscFunctionBegin;
+  PetscCall(DPGFormLoad(form, load, r));
+  PetscCall(DPGFormMultPhi(form, phi, work));
+  PetscCall(VecAXPY(r, -1, work));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The test bases are hierarchical, so a functional on a poorer test space is a selection of the entries. */
+static PetscErrorCode Truncate(DPGForm rich, Vec from, DPGForm poor, Vec to)
+{
+  DPGMesh            mesh = rich->mesh;
+  const PetscScalar *in;
+  PetscScalar       *out;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayRead(from, &in));
+  PetscCall(VecGetArrayWrite(to, &out));
+  for (PetscInt i = 0; i < mesh->n; i++) {
+    const PetscInt n = mesh->element[i].degree + poor->enrich + 1;
+
+    for (PetscInt k = 0; k < n; k++) out[DPGMeshOffset(mesh, i, poor->enrich) + k] = in[DPGMeshOffset(mesh, i, rich->enrich) + k];
+    for (PetscInt k = 0; k <= n; k++) out[DPGFormOffsetV(poor, i) + k] = in[DPGFormOffsetV(rich, i) + k];
+  }
+  PetscCall(VecRestoreArrayWrite(to, &out));
+  PetscCall(VecRestoreArrayRead(from, &in));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* indicator = r . t on each element */
+static PetscErrorCode LocalProducts(DPGForm form, Vec r, Vec t, Vec indicator)
+{
+  DPGMesh            mesh = form->mesh;
+  const PetscScalar *x, *y;
+  PetscScalar       *eta;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayRead(r, &x));
+  PetscCall(VecGetArrayRead(t, &y));
+  PetscCall(VecGetArrayWrite(indicator, &eta));
+  for (PetscInt i = 0; i < mesh->n; i++) {
+    PetscReal sum = 0;
+
+    for (PetscInt k = DPGMeshOffset(mesh, i, form->enrich); k < DPGMeshOffset(mesh, i + 1, form->enrich); k++) sum += x[k] * y[k];
+    for (PetscInt k = DPGFormOffsetV(form, i); k < DPGFormOffsetV(form, i + 1); k++) sum += x[k] * y[k];
+    eta[i] = fabs(sum);
+  }
+  PetscCall(VecRestoreArrayWrite(indicator, &eta));
+  PetscCall(VecRestoreArrayRead(t, &y));
+  PetscCall(VecRestoreArrayRead(r, &x));
+  PetscCall(PetscLogFlops(2.0 * DPGFormOffsetV(form, mesh->n)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGNormalComplete(DPGSchur schur, const DPGLoad *load, PetscInt enrich, DPGSolution *solution)
+{
+  DPGForm form = schur->form, rich;
+  DPGMesh mesh = form->mesh;
+  Vec     r, t;
+
+  PetscFunctionBegin;
+  PetscCall(DPGEventBegin("DPGEstimate"));
+  PetscCheck(enrich >= form->enrich, mesh->comm, PETSC_ERR_PLIB, "The estimate needs at least the test space of the solve");
+  if (!solution->sigma) PetscCall(DPGMeshCreateVec(mesh, 0, &solution->sigma));
+  if (!solution->sigma_hat) PetscCall(DPGMeshCreateVecOfSize(mesh, mesh->nnodes, &solution->sigma_hat));
+  if (!solution->indicator) PetscCall(DPGMeshCreateVecOfSize(mesh, mesh->n, &solution->indicator));
+  PetscCall(DPGFormCreate(form->op, form->space, enrich, form->gram, &rich));
+  PetscCall(MatCreateVecs(rich->G, &r, &t));
+  PetscCall(ResidualOfPhi(rich, load, solution->phi, r, t));
+  PetscCall(Truncate(rich, r, form, schur->r));
+  PetscCall(DPGChainSolve(schur->chain, NULL, NULL, schur->r, schur->t, schur->local));
+  PetscCall(DPGFormSplitLocal(form, schur->local, solution->sigma, solution->sigma_hat));
+  PetscCall(MatMult(rich->B, schur->local, t));
+  PetscCall(VecAXPY(r, -1, t));
+  PetscCall(DPGFormSolveGram(rich, r, t));
+  PetscCall(LocalProducts(rich, r, t, solution->indicator));
+  PetscCall(VecDestroy(&r));
+  PetscCall(VecDestroy(&t));
+  PetscCall(DPGFormDestroy(&rich));
+  PetscCall(DPGEventEnd("DPGEstimate"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGNormalAddOscillation(DPGMesh mesh, const DPGLoad *load, PetscInt enrich, Vec indicator)
+{
+  const PetscScalar *moments;
+  PetscScalar       *eta;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayRead(load->moments, &moments));
+  PetscCall(VecGetArray(indicator, &eta));
+  for (PetscInt i = 0; i < mesh->n; i++) {
+    const PetscScalar *f = moments + DPGMeshOffset(mesh, i, load->extra);
+
+    for (PetscInt k = mesh->element[i].degree + enrich + 2; k <= mesh->element[i].degree + load->extra; k++)
+      eta[i] += PetscSqr(mesh->h[i] * (DPGFormAlpha(k) * f[k] - DPGFormAlpha(k - 1) * f[k - 2]));
+  }
+  PetscCall(VecRestoreArray(indicator, &eta));
+  PetscCall(VecRestoreArrayRead(load->moments, &moments));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

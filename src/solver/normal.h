@@ -1,0 +1,17 @@
+/* The DPG solution of one mesh: the right-hand side for phi, and all that follows from phi. */
+#pragma once
+
+#include "solver/level.h"
+#include "solver/schur.h"
+
+/* Makes S the operator of ksp, with whatever matrix its preconditioner needs. */
+PetscErrorCode DPGNormalSetOperators(DPGSchur schur, KSP ksp);
+/* The right-hand side of S phi = b */
+PetscErrorCode DPGNormalRightHandSide(DPGSchur schur, const DPGLoad *load, Vec b);
+/*
+  From solution->phi, the sigma and sigma_hat that minimise the residual, and the squared indicators: each element's part of the
+  residual's dual norm in the test space of the given enrichment. It creates the vectors that are NULL.
+*/
+PetscErrorCode DPGNormalComplete(DPGSchur schur, const DPGLoad *load, PetscInt enrich, DPGSolution *solution);
+/* Adds to the squared indicators what the load's moments beyond that test space would contribute. */
+PetscErrorCode DPGNormalAddOscillation(DPGMesh mesh, const DPGLoad *load, PetscInt enrich, Vec indicator);

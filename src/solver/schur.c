@@ -1,0 +1,113 @@
+#include "solver/schur.h"
+
+PetscErrorCode DPGSchurEliminate(DPGSchur schur, Vec b_sigma, Vec b_hat, Vec r, Vec s, Vec t)
+{
+  PetscFunctionBegin;
+  PetscCall(DPGChainSolve(schur->chain, b_sigma, b_hat, r, t, s));
+  PetscCall(MatMult(schur->form->B, s, t));
+  PetscCall(VecAXPY(r, -1, t));
+  PetscCall(DPGFormSolveGram(schur->form, r, t));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Mult(Mat S, Vec x, Vec y)
+{
+  DPGSchur schur;
+
+  PetscFunctionBegin;
+  PetscCall(MatShellGetContext(S, &schur));
+  PetscCall(DPGFormMultPhi(schur->form, x, schur->r));
+  PetscCall(DPGSchurEliminate(schur, NULL, NULL, schur->r, schur->local, schur->t));
+  PetscCall(DPGFormMultPhiTranspose(schur->form, schur->t, y));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGSchurCreate(DPGForm form, DPGSchur *created)
+{
+  const PetscInt n = DPGMeshOffset(form->mesh, form->mesh->n, 0);
+  DPGSchur       schur;
+
+  PetscFunctionBegin;
+  PetscCall(PetscNew(&schur));
+  schur->form = form;
+  PetscCall(DPGChainCreate(form, &schur->chain));
+  PetscCall(MatCreateVecs(form->B, &schur->local, &schur->r));
+  PetscCall(VecDuplicate(schur->r, &schur->t));
+  PetscCall(MatCreateShell(form->mesh->comm, n, n, form->mesh->Nmodes, form->mesh->Nmodes, schur, &schur->S));
+  PetscCall(PetscObjectSetName((PetscObject)schur->S, "Schur complement on phi"));
+  PetscCall(MatShellSetOperation(schur->S, MATOP_MULT, (void (*)(void))Mult));
+  PetscCall(MatShellSetOperation(schur->S, MATOP_MULT_TRANSPOSE, (void (*)(void))Mult));
+  PetscCall(MatSetOption(schur->S, MAT_SPD, PETSC_TRUE));
+  *created = schur;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGSchurDestroy(DPGSchur *schur)
+{
+  PetscFunctionBegin;
+  if (!*schur) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MatDestroy(&(*schur)->S));
+  PetscCall(VecDestroy(&(*schur)->r));
+  PetscCall(VecDestroy(&(*schur)->t));
+  PetscCall(VecDestroy(&(*schur)->local));
+  PetscCall(DPGChainDestroy(&(*schur)->chain));
+  PetscCall(PetscFree(*schur));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Copies between the tau part of a test vector and column j of a dense matrix with the rows of D. */
+static PetscErrorCode CopyColumn(DPGForm form, Mat A, PetscInt j, Vec test, PetscBool into_matrix)
+{
+  PetscScalar *values, *entries;
+  PetscInt     ld;
+
+  PetscFunctionBegin;
+  PetscCall(MatDenseGetLDA(A, &ld));
+  PetscCall(MatDenseGetArray(A, &entries));
+  PetscCall(VecGetArray(test, &values));
+  if (form->ntau && into_matrix) PetscCall(PetscArraycpy(entries + (size_t)j * ld, values, form->ntau));
+  else if (form->ntau) PetscCall(PetscArraycpy(values, entries + (size_t)j * ld, form->ntau));
+  PetscCall(VecRestoreArray(test, &values));
+  PetscCall(MatDenseRestoreArray(A, &entries));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Column j of T is the tau of the test function of phi_j. Then S is D' T, in one matrix product, plus what the v contribute. */
+PetscErrorCode DPGSchurCreateExplicit(DPGSchur schur, Mat *S)
+{
+  DPGForm        form = schur->form;
+  const PetscInt n = DPGMeshOffset(form->mesh, form->mesh->n, 0), N = form->mesh->Nmodes;
+  PetscInt       first;
+  Mat            T, product;
+  Vec            unit, column;
+
+  PetscFunctionBegin;
+  PetscCall(DPGEventBegin("DPGSchurExplicit"));
+  PetscCall(MatDuplicate(form->op->D, MAT_DO_NOT_COPY_VALUES, &T));
+  PetscCall(MatCreateDense(form->mesh->comm, n, n, N, N, NULL, S));
+  PetscCall(DPGMeshCreateVec(form->mesh, 0, &unit));
+  PetscCall(VecGetOwnershipRange(unit, &first, NULL));
+  for (PetscInt j = 0; j < N; j++) {
+    PetscScalar *values;
+
+    PetscCall(VecGetArray(unit, &values));
+    for (PetscInt k = 0; k < n; k++) values[k] = first + k == j;
+    PetscCall(VecRestoreArray(unit, &values));
+    PetscCall(CopyColumn(form, form->op->D, j, schur->r, PETSC_FALSE));
+    PetscCall(DPGFormMultMean(form, unit, schur->r));
+    PetscCall(DPGSchurEliminate(schur, NULL, NULL, schur->r, schur->local, schur->t));
+    PetscCall(CopyColumn(form, T, j, schur->t, PETSC_TRUE));
+    PetscCall(MatDenseGetColumnVec(*S, j, &column));
+    PetscCall(DPGFormMultMeanTransposeAdd(form, schur->t, column));
+    PetscCall(MatDenseRestoreColumnVec(*S, j, &column));
+  }
+  PetscCall(MatAssemblyBegin(*S, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(*S, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatTransposeMatMult(form->op->D, T, MAT_INITIAL_MATRIX, 1, &product));
+  PetscCall(MatAXPY(*S, 1, product, SAME_NONZERO_PATTERN));
+  PetscCall(MatDestroy(&product));
+  PetscCall(MatDestroy(&T));
+  PetscCall(VecDestroy(&unit));
+  PetscCall(DPGEventEnd("DPGSchurExplicit"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
