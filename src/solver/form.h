@@ -25,11 +25,12 @@ typedef struct DPGFormData {
   DPGOperator  op; /* borrowed */
   DPGTestSpace space;
   PetscInt     enrich;
-  PetscInt     ntau; /* local entries of tau in a test vector; v follows them */
-  Mat          G;    /* test x test */
-  Mat          B;    /* test x local: the columns of sigma and sigma_hat */
-  KSP          gram; /* borrowed; solves with G */
-  Vec          tau;  /* has no array of its own: a window on the first part of a test vector */
+  PetscInt     ntau;     /* local entries of tau in a test vector; v follows them */
+  Mat          G;        /* test x test */
+  Mat          B;        /* test x local: the columns of sigma and sigma_hat */
+  KSP          gram;     /* borrowed; solves with G */
+  Vec          tau;      /* has no array of its own: a window on the first part of a test vector */
+  PetscBool    verified; /* whether the residual of a solve with G has been checked */
 } * DPGForm;
 
 /* The operator may have another enrichment, and then the form has no transpose. */

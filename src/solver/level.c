@@ -13,3 +13,17 @@ PetscErrorCode DPGLevelClear(DPGLevel *level)
   *level = (DPGLevel){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode DPGLevelShare(const DPGLevel *level, DPGLevel *copy)
+{
+  PetscFunctionBegin;
+  *copy = *level;
+  copy->mesh->references++;
+  for (PetscInt k = 0; k < DPG_MAX_LOADS; k++) {
+    PetscCall(PetscObjectReference((PetscObject)copy->solution[k].phi));
+    PetscCall(PetscObjectReference((PetscObject)copy->solution[k].sigma));
+    PetscCall(PetscObjectReference((PetscObject)copy->solution[k].sigma_hat));
+    PetscCall(PetscObjectReference((PetscObject)copy->solution[k].indicator));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

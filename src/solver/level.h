@@ -3,7 +3,7 @@
 
 #include "mesh/mesh.h"
 
-#define DPG_MAX_LOADS 3 /* the user's load, and nx and ny for the polarization tensor */
+#define DPG_MAX_LOADS 2 /* the polarization tensor takes nx and ny */
 
 typedef struct {
   Vec phi, sigma;
@@ -19,5 +19,7 @@ typedef struct {
   DPGRecord   record;
 } DPGLevel;
 
+/* Makes the cleared level copy share the mesh and the vectors of level. */
+PetscErrorCode DPGLevelShare(const DPGLevel *level, DPGLevel *copy);
 /* Destroys the vectors and the reference to the mesh, and zeroes the level. */
 PetscErrorCode DPGLevelClear(DPGLevel *level);
