@@ -1,0 +1,144 @@
+"""The plotting script, on small files made here from closed forms"""
+
+import importlib
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+RUNS = Path(__file__).parents[2] / "runs"
+sys.path.insert(0, str(RUNS))
+plot = importlib.import_module("plot")
+
+
+def write(name, header, rows):
+    Path(name).write_text("\n".join([header] + [",".join(map(str, row)) for row in rows]) + "\n")
+
+
+def write_history(name, order):
+    write(name, "level,elements,dofs,h_min,estimate,error_phi,error_sigma",
+          [(k, 2**k, 5 * 2**k, 2.0**-k, 2.0**(-order * k), 3 * 2.0**(-order * k), "") for k in range(8)])
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    """Two histories; a graded slit beside a closed triangle; the flow past the unit disc on a grid and at three points"""
+    monkeypatch.chdir(tmp_path)
+    write_history("first.csv", 1)
+    write_history("third.csv", 3)
+    slit = [(0, k, x, 2, x, 2.0**(k - 41), k // 8, 1e-9, x**0.5, -x) for k in range(1, 41) for x in 2.0**(k - 41) * np.array([1, 1.5, 2])]
+    corners = [(0, 0, 0), (1, 0, 1), (0, 1, 1 + 2**0.5), (0, 0, 2 + 2**0.5)]
+    triangle = [(1, 41 + k, *corners[k + end], 1, 2, "", k, "") for k in range(3) for end in (0, 1)]
+    write("solution.csv", "curve,element,x,y,s,h,degree,indicator,phi,sigma", slit + triangle)
+    grid = [complex(x, y) for y in np.linspace(-2, 2, 12) for x in np.linspace(-3, 3, 16)]
+    for name, points in [("field.csv", grid), ("points.csv", [2, 2j, 1 + 3j])]:
+        values = [(z, 1 / z, -1 / z**2) if abs(z) > 1 else (z, -z, -1) for z in points]
+        write(name, "x,y,u,ux,uy", [(z.real, z.imag, w.real, d.real, -d.imag) for z, w, d in values])
+
+
+def panels(*argv):
+    args = plot.parse_arguments(argv)
+    return plot.make_figure([plot.read_table(path) for path in args.files], args).axes
+
+
+def test_history_shows_the_computed_columns_and_the_observed_slopes():
+    (axes,) = panels("first.csv", "third.csv")
+    assert [text.get_text() for text in axes.texts] == ["slope −1", "slope −3"]
+    assert len(axes.get_legend().texts) == 4
+    assert np.array_equal(axes.lines[2].get_ydata(), 8.0**-np.arange(8))
+    x, y = np.log(axes.lines[-1].get_data())
+    assert np.diff(y) / np.diff(x) == pytest.approx(-3)
+
+
+def test_chosen_slopes_and_abscissa():
+    (axes,) = panels("first.csv", "--orders", "1.5", "--against", "elements", "--columns", "estimate")
+    assert [text.get_text() for text in axes.texts] == ["slope −1.5"]
+    assert np.array_equal(axes.lines[0].get_xdata(), 2**np.arange(8))
+
+
+def test_root_gives_a_semilog_plot():
+    (axes,) = panels("first.csv", "--root", "2")
+    assert (axes.get_xscale(), axes.get_yscale()) == ("linear", "log")
+    assert axes.lines[0].get_xdata() == pytest.approx(np.sqrt(5 * 2**np.arange(8)))
+
+
+def test_history_of_one_level():
+    write("one.csv", "level,elements,dofs,estimate", [(0, 1, 6, 0.1)])
+    (axes,) = panels("one.csv")
+    assert len(axes.lines) == 1
+
+
+def test_solution_breaks_between_elements_and_lays_curves_end_to_end():
+    s, phi = panels("solution.csv")[1].lines[0].get_data()
+    assert np.isnan(phi).sum() == 43
+    assert s[-1] == pytest.approx(3 + 2**0.5)
+
+
+def test_mesh_shows_every_layer():
+    plane, _, sizes = panels("solution.csv", "--mesh")[:3]
+    assert list(plane.collections[0].get_array()) == [k // 8 for k in range(1, 41)] + [2, 2, 2]
+    assert np.array_equal(sizes.lines[0].get_ydata()[:40], 2.0**np.arange(-40, 0))
+
+
+def test_streamlines_of_the_flow_keep_their_stream_function():
+    axes = panels("field.csv", "solution.csv", "--flow", "1", "0")[0]
+    _, streamlines, curves = axes.collections
+    z = np.array([segment[[0, -1]] for segment in streamlines.get_segments()]) @ [1, 1j]
+    z = z[np.abs(z).min(axis=1) > 1.5]
+    assert len(z) > 100
+    assert np.all(np.abs(np.diff((z + 1 / z).imag)) <= 0.05 * np.abs(np.diff(z)))
+    assert len(curves.get_segments()) == 2
+
+
+def test_scattered_points_get_arrows():
+    arrows = panels("points.csv")[0].collections[1]
+    assert arrows.U[:2] == pytest.approx([-0.25, 0.25])
+
+
+@pytest.mark.parametrize("argv, output, start", [
+    (["first.csv", "--labels", "p = 0", "--title", "Slit"], "first.png", b"\x89PNG"),
+    (["solution.csv", "--mesh"], "solution-mesh.png", b"\x89PNG"),
+    (["solution.csv", "solution.csv", "-o", "a.svg"], "a.svg", b"<?xml"),
+    (["field.csv", "-o", "a.pdf"], "a.pdf", b"%PDF"),
+])
+def test_writes_the_image(argv, output, start):
+    assert plot.main(argv) == 0
+    assert Path(output).read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize("content, message", [
+    (b"", "does not start with the header"),
+    (b"x y\n0 1\n", "does not start with the header"),
+    (b"\x89PNG\r\n\x1a\n\0\0", "not a CSV file"),
+    (b"x,y,u,ux,uy\n", "no rows"),
+    (b"x,y,u,ux,uy\n1,2,3,4,5\n1,2,3", "line 3: 3 cells"),
+    (b"x,y,u,ux,uy\n1,2,three,4,5\n", "line 2: u is 'three'"),
+    (b"x,y,u,ux,uy\n1,,3,4,5\n", "line 2: y has no finite value"),
+    (b"x,y,u,ux,uy\n1,2,nan,4,5\n", "no finite value of the field"),
+    (b"level,elements,dofs,estimate\n0,1,6,\n", "no positive value of estimate"),
+])
+def test_bad_file(content, message, capsys):
+    Path("bad.csv").write_bytes(content)
+    assert plot.main(["bad.csv"]) == 1
+    error = capsys.readouterr().err
+    assert message in error and "bad.csv" in error
+
+
+@pytest.mark.parametrize("argv, message", [
+    (["first.csv", "field.csv"], "cannot share a figure"),
+    (["field.csv", "points.csv"], "one field file at a time"),
+    (["first.csv", "--mesh"], "--mesh is for a plot of solution files"),
+    (["first.csv", "--columns", "eror"], "no column eror"),
+    (["first.csv", "-o", "first.csv"], "image format"),
+    (["first.csv", "-o", "nowhere/a.png"], "cannot write nowhere/a.png"),
+])
+def test_bad_request(argv, message, capsys):
+    assert plot.main(argv) == 1
+    assert message in capsys.readouterr().err
+
+
+def test_script_fails_without_a_traceback():
+    result = subprocess.run([sys.executable, RUNS / "plot.py", "absent.csv"], capture_output=True, text=True, timeout=120)
+    assert (result.returncode, result.stderr) == (1, "plot.py: cannot read absent.csv: No such file or directory\n")
