@@ -1,0 +1,169 @@
+/*
+  One pair of elements that do not meet. In coordinates where the longer one is [-1, 1], the shorter is z = centre + slope xi, and
+
+    D = sqrt((2m + 1)(2n + 1) |slope|)/(2 pi) Re(u int P_m(xi) Q_n(z) dxi),
+
+  where u = 1 if the longer is the trial element and u = -slope/|slope| otherwise. The lanes hold Gauss points, on panels that
+  shrink toward the ends of the longer element. Its interior needs no grading, because Q_n continues analytically across it.
+*/
+#include "operator/pair/second_kind.h"
+
+/* A panel keeps this many of its half lengths between its centre and a singularity. */
+#define CLEARANCE 1.5
+/* A panel with a smaller radius adds nothing. */
+#define NEGLIGIBLE 1e-20
+
+typedef struct {
+  PetscInt       nshort, nlong;
+  PetscReal      slope[2], length; /* length = |slope| */
+  PetscReal      from[2][2][2];    /* [s][e]: z at end s of the shorter element, less z at end e of the longer */
+  PetscReal      factor[2];
+  DPGPairRow     sums[DPG_PAIR_PADDED]; /* [n][m], without sqrt(2n + 1) */
+  PetscLogDouble flops;
+} Integral;
+
+/* The interval |xi| = 1 - depth +- radius, measured from one end of the shorter element */
+typedef struct {
+  int       side;
+  PetscReal depth, radius;
+} Panel;
+
+/* moment[j][m] = weight sqrt(2m + 1) P_m(xi) at the points of a panel */
+static void PanelMoments(const Panel *panel, const DPGPairRule *rule, PetscInt points, PetscInt modes, DPGPairRow moment[])
+{
+  const DPGPairConstants *c    = DPGPairGetConstants();
+  const PetscReal         sign = panel->side ? 1 : -1;
+
+  for (PetscInt j = 0; j < points; j += DPG_LANES) {
+    const DPGVector delta = sign * panel->radius * *(const DPGVector *)&rule->point[j] - panel->depth;
+    DPGVector       P = panel->radius * *(const DPGVector *)&rule->weight[j], e = {0};
+
+    for (PetscInt m = 0; m < modes; m++) {
+      const DPGVector value = (m % 2 ? sign : 1) * c->root[m] * P;
+
+      for (int l = 0; l < DPG_LANES; l++) moment[j + l][m] = value[l];
+      e += (2.0 * m + 1) * delta * P;
+      P += c->inverse[m + 1] * e;
+    }
+  }
+}
+
+/* sums[n][m] += sum_l Q[n][l] moment[l][m] */
+static inline void Accumulate(PetscInt nlong, PetscInt nshort, const DPGVector Q[], const DPGPairRow moment[], DPGPairRow sums[])
+{
+  for (PetscInt m = 0; m < nshort; m += DPG_LANES) {
+    DPGVector column[DPG_LANES];
+
+    for (int l = 0; l < DPG_LANES; l++) column[l] = *(const DPGVector *)&moment[l][m];
+    for (PetscInt n = 0; n < nlong; n++) {
+      DPGVector sum = {0};
+
+      for (int l = 0; l < DPG_LANES; l++) sum += ((const PetscReal *)&Q[n])[l] * column[l];
+      *(DPGVector *)&sums[n][m] += sum;
+    }
+  }
+}
+
+static inline PetscInt RoundUpToLanes(PetscInt n)
+{
+  return (n + DPG_LANES - 1) / DPG_LANES * DPG_LANES;
+}
+
+/* A rule that is exact to the given degree, for the first modes of the shorter element. The centre is sign (1 + delta). */
+static void ApplyRule(Integral *integral, const Panel *panel, const PetscReal delta[2], PetscReal sign, PetscInt modes, PetscInt degree)
+{
+  const PetscInt     points = PetscMin(RoundUpToLanes(degree / 2 + 1), DPG_MAX_GAUSS);
+  const DPGPairRule *rule   = DPGPairGetRule(points);
+  const DPGPairRow  *moment = rule->moment;
+  const Complex      factor = {Broadcast(integral->factor[0]), Broadcast(integral->factor[1])};
+  DPGPairRow         own[DPG_MAX_GAUSS];
+  DPGVector          Q[DPG_MAX_MODES];
+
+  if (panel->radius < 1) {
+    PanelMoments(panel, rule, points, RoundUpToLanes(modes), own);
+    moment = own;
+    integral->flops += 6.0 * points * modes;
+  }
+  for (PetscInt j = 0; j < points; j += DPG_LANES) {
+    const DPGVector step = sign * panel->radius * *(const DPGVector *)&rule->point[j];
+    const Complex   at   = {delta[0] + step * integral->slope[0], delta[1] + step * integral->slope[1]};
+
+    integral->flops += SecondKind(integral->nlong, at, Broadcast(sign), factor, Q) + 2.0 * DPG_LANES * integral->nlong * modes;
+    Accumulate(integral->nlong, modes, Q, &moment[j], integral->sums);
+  }
+}
+
+static void IntegratePanel(Integral *integral, Panel panel)
+{
+  const PetscReal along = panel.side ? -panel.depth : panel.depth, radius = panel.radius * integral->length;
+  const int       end  = integral->from[panel.side][1][0] + along * integral->slope[0] > -1; /* the nearer one */
+  const PetscReal sign = end ? 1 : -1, *from = integral->from[panel.side][end];
+  const PetscReal delta[2] = {sign * (from[0] + along * integral->slope[0]), sign * (from[1] + along * integral->slope[1])};
+  const PetscReal to_end = sqrt(delta[0] * delta[0] + delta[1] * delta[1]), to_element = delta[0] > 0 ? to_end : fabs(delta[1]);
+
+  if (to_end >= CLEARANCE * radius) {
+    const DPGVector rate = DecayRate((DPGVector){to_end / radius, PetscMax(to_element / radius, CLEARANCE)});
+    /* The degree of a polynomial that matches Q_n on the panel. Across the longer element Q_n grows like P_n. */
+    PetscInt terms = (PetscInt)(DPG_PAIR_DECAY / rate[0]) + integral->nlong;
+
+    if (to_element >= CLEARANCE * radius) terms = PetscMin(terms, (PetscInt)(DPG_PAIR_DECAY / rate[1]) + 1);
+    {
+      const PetscInt modes = panel.radius < 1 ? integral->nshort : PetscMin(integral->nshort, terms);
+
+      ApplyRule(integral, &panel, delta, sign, modes, terms + modes - 2);
+    }
+  } else if (panel.radius > NEGLIGIBLE) {
+    const PetscReal half = panel.radius / 2;
+
+    IntegratePanel(integral, (Panel){panel.side, panel.depth - half, half});
+    IntegratePanel(integral, panel.radius < 1 ? (Panel){panel.side, panel.depth + half, half} : (Panel){!panel.side, half, half});
+  }
+}
+
+/* quotient = a/b */
+static inline void Quotient(const PetscReal a[2], const PetscReal b[2], PetscReal quotient[2])
+{
+  const PetscReal scale = 1 / (b[0] * b[0] + b[1] * b[1]);
+
+  quotient[0] = (a[0] * b[0] + a[1] * b[1]) * scale;
+  quotient[1] = (a[1] * b[0] - a[0] * b[1]) * scale;
+}
+
+static void IntegralSetUp(Integral *integral, const DPGSegment *shorter, const DPGSegment *longer, PetscBool longer_is_trial)
+{
+  PetscReal scale, d[2];
+
+  Quotient(shorter->half, longer->half, integral->slope);
+  integral->length = sqrt(integral->slope[0] * integral->slope[0] + integral->slope[1] * integral->slope[1]);
+  for (int s = 0; s < 2; s++) {
+    for (int e = 0; e < 2; e++) {
+      DPGPointDifference(&shorter->end[s], &longer->end[e], d);
+      Quotient(d, longer->half, integral->from[s][e]);
+    }
+  }
+  scale               = sqrt(integral->length) / (2 * PETSC_PI);
+  integral->factor[0] = longer_is_trial ? scale : -scale * integral->slope[0] / integral->length;
+  integral->factor[1] = longer_is_trial ? 0 : -scale * integral->slope[1] / integral->length;
+  integral->flops     = 80;
+  for (PetscInt m = 0; m < integral->nshort; m += DPG_LANES) {
+    for (PetscInt n = 0; n < integral->nlong; n++) *(DPGVector *)&integral->sums[n][m] = Broadcast(0);
+  }
+}
+
+PetscLogDouble DPG_SIMD_NAME(DPGPairDisjoint)(const DPGPair *pair, PetscInt enrich, size_t ld)
+{
+  const PetscReal *a = pair->trial->half, *b = pair->test->half, *root = DPGPairGetConstants()->root;
+  const PetscBool  swap    = (PetscBool)(a[0] * a[0] + a[1] * a[1] > b[0] * b[0] + b[1] * b[1]); /* the trial element is the longer */
+  const PetscInt   columns = pair->trial->degree + 1, rows = pair->test->degree + 1 + enrich;
+  const size_t     long_stride = swap ? ld : 1, short_stride = swap ? 1 : ld;
+  Integral         integral;
+
+  integral.nshort = swap ? rows : columns;
+  integral.nlong  = swap ? columns : rows;
+  IntegralSetUp(&integral, swap ? pair->test : pair->trial, swap ? pair->trial : pair->test, swap);
+  IntegratePanel(&integral, (Panel){.side = 0, .depth = 1, .radius = 1});
+  for (PetscInt n = 0; n < integral.nlong; n++) {
+    for (PetscInt m = 0; m < integral.nshort; m++) pair->entries[n * long_stride + m * short_stride] = root[n] * integral.sums[n][m];
+  }
+  return integral.flops + (PetscLogDouble)(rows * columns);
+}
