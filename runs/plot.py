@@ -193,7 +193,7 @@ def solution_figure(tables: list[Table]) -> Figure:
             gaps = table.starts("curve", "element")  # the functions may jump between elements
             panels[name].plot(np.insert(arc_length(table), gaps, np.nan), np.insert(table[name], gaps, np.nan), label=table.label)
         curves = first.starts("curve")
-        for start in curves[1:] if len(curves) <= 20 else []:
+        for start in list(curves[1:]) if len(curves) <= 20 else []:
             panels[name].axvline(arc_length(first)[start], color="0.6", linewidth=0.7, linestyle="--")
         panels[name].set_ylabel(f"$\\{name}$")
         panels[name].grid(alpha=0.3)
