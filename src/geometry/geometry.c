@@ -4,10 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Within these limits, fourth powers of lengths neither overflow nor underflow. */
-#define LARGEST_COORDINATE 1e60
-#define SMALLEST_SIZE      1e-60
-
 enum { FEW_CURVES = 8, HILBERT_BITS = 30 };
 
 static void Enclose(DPGGeometry g, const PetscReal xy[2], PetscBool first)
@@ -32,9 +28,9 @@ static void MeasureOutline(DPGDraft *draft)
     largest = fmax(largest, fmax(fabs(point->xy[0]), fabs(point->xy[1])));
     if (!isfinite(point->xy[0]) || !isfinite(point->xy[1])) {
       DPGFaultNote(draft->fault, "%sthe point %s is not finite", draft->prefix, DPGPlaceOf(point->xy, point->line).text);
-    } else if (largest > LARGEST_COORDINATE) {
+    } else if (largest > DPG_LARGEST_COORDINATE) {
       DPGFaultNote(draft->fault, "%sthe point %s is too large: coordinates must stay below %g; choose other units", draft->prefix,
-                   DPGPlaceOf(point->xy, point->line).text, LARGEST_COORDINATE);
+                   DPGPlaceOf(point->xy, point->line).text, DPG_LARGEST_COORDINATE);
     }
     Enclose(g, point->xy, (PetscBool)(i == 0));
   }
@@ -43,9 +39,9 @@ static void MeasureOutline(DPGDraft *draft)
   if (draft->size == 0 && !draft->fault->found) {
     DPGFaultNote(draft->fault, "%sa curve needs at least two distinct points, but there is only %s", draft->prefix,
                  DPGPlaceOf(outline->point[0].xy, outline->point[0].line).text);
-  } else if (draft->size < SMALLEST_SIZE) {
+  } else if (draft->size < DPG_SMALLEST_SIZE) {
     DPGFaultNote(draft->fault, "%sthe geometry is too small: its size is %g, and must be at least %g; choose other units", draft->prefix,
-                 draft->size, SMALLEST_SIZE);
+                 draft->size, DPG_SMALLEST_SIZE);
   }
 }
 

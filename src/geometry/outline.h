@@ -3,6 +3,10 @@
 
 #include "geometry/geometry.h"
 
+/* Within these limits, fourth powers of lengths neither overflow nor underflow. */
+#define DPG_LARGEST_COORDINATE 1e60
+#define DPG_SMALLEST_SIZE      1e-60
+
 typedef struct {
   PetscReal xy[2];
   PetscInt  line;   /* where it stands in a text file, or 0 */

@@ -24,7 +24,8 @@ typedef struct {
   PetscInt       *curve; /* [nvertices] */
   PetscReal (*xy)[2];    /* [nvertices] with the direction of the sweep first */
   PetscInt (*child)[2];  /* [nvertices] the cut edges form a treap: the subtrees below and above each */
-  Stop *stop;            /* [nstops] the vertices, less the copies that end closed curves */
+  Stop      *stop;       /* [nstops] the vertices, less the copies that end closed curves */
+  PetscBool *reached;    /* [ncurves] */
 } Sweep;
 
 /* The vertex at which the edge ends, with the first vertex of a closed curve in place of its copy */
@@ -259,7 +260,14 @@ static int CompareStops(const void *left, const void *right)
   return (int)DPGPrecedes(b->xy, a->xy) - (int)DPGPrecedes(a->xy, b->xy);
 }
 
-/* The second sweep turns the plane by a right angle, which keeps closed curves counter-clockwise. */
+/* Above a forward edge of a closed curve lies its inside. Above any other edge lies what surrounds its curve. */
+static PetscBool IsEnclosedAbove(const Sweep *sweep, PetscInt edge, const PetscBool enclosed[])
+{
+  if (edge == NONE) return PETSC_FALSE;
+  return (PetscBool)(enclosed[sweep->curve[edge]] || (sweep->draft->geometry->closed[sweep->curve[edge]] && RunsForward(sweep, edge)));
+}
+
+/* Whether a curve is enclosed is settled where the first sweep reaches it. */
 static void SweepAlong(Sweep *sweep, int axis, PetscBool enclosed[])
 {
   const DPGGeometry g    = sweep->draft->geometry;
@@ -267,7 +275,7 @@ static void SweepAlong(Sweep *sweep, int axis, PetscBool enclosed[])
 
   for (PetscInt v = 0; v < sweep->nvertices; v++) {
     sweep->xy[v][0] = g->vertex[v][axis];
-    sweep->xy[v][1] = axis ? -g->vertex[v][0] : g->vertex[v][1];
+    sweep->xy[v][1] = g->vertex[v][1 - axis];
   }
   for (PetscInt i = 0; i < sweep->nstops; i++) {
     for (int c = 0; c < 2; c++) sweep->stop[i].xy[c] = sweep->xy[sweep->stop[i].vertex][c];
@@ -276,11 +284,8 @@ static void SweepAlong(Sweep *sweep, int axis, PetscBool enclosed[])
   for (PetscInt i = 0; i < sweep->nstops && !sweep->draft->fault->found; i++) {
     const PetscInt vertex = sweep->stop[i].vertex, below = Pass(sweep, vertex, &root);
 
-    /* Above a forward edge of a closed curve lies its inside. Above any other edge lies what surrounds its curve. */
-    if (below == NONE || sweep->curve[below] == sweep->curve[vertex]) continue;
-    if (enclosed[sweep->curve[below]] || (g->closed[sweep->curve[below]] && RunsForward(sweep, below))) {
-      enclosed[sweep->curve[vertex]] = PETSC_TRUE;
-    }
+    if (!sweep->reached[sweep->curve[vertex]]) enclosed[sweep->curve[vertex]] = IsEnclosedAbove(sweep, below, enclosed);
+    sweep->reached[sweep->curve[vertex]] = PETSC_TRUE;
   }
 }
 
@@ -291,9 +296,9 @@ PetscErrorCode DPGDraftValidate(DPGDraft *draft, PetscBool enclosed[])
   Sweep             sweep = {.draft = draft, .nvertices = n};
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc4(n, &sweep.curve, n, &sweep.xy, n, &sweep.child, n, &sweep.stop));
+  PetscCall(PetscMalloc5(n, &sweep.curve, n, &sweep.xy, n, &sweep.child, n, &sweep.stop, g->ncurves, &sweep.reached));
   for (PetscInt c = 0; c < g->ncurves; c++) {
-    enclosed[c] = PETSC_FALSE;
+    enclosed[c] = sweep.reached[c] = PETSC_FALSE;
     for (PetscInt v = g->start[c]; v < g->start[c + 1]; v++) {
       sweep.curve[v] = c;
       if (!g->closed[c] || v + 1 < g->start[c + 1]) sweep.stop[sweep.nstops++].vertex = v;
@@ -301,6 +306,6 @@ PetscErrorCode DPGDraftValidate(DPGDraft *draft, PetscBool enclosed[])
   }
   PetscCall(CheckVertices(&sweep));
   for (int axis = 0; axis < 2 && !draft->fault->found; axis++) SweepAlong(&sweep, axis, enclosed);
-  PetscCall(PetscFree4(sweep.curve, sweep.xy, sweep.child, sweep.stop));
+  PetscCall(PetscFree5(sweep.curve, sweep.xy, sweep.child, sweep.stop, sweep.reached));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

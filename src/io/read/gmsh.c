@@ -1,0 +1,254 @@
+/* Chooses the curves of a Gmsh mesh: its lines, the boundary of its surface, or physical groups of either kind. */
+#include "io/read/gmsh.h"
+#include <petsc/private/hashsetij.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+  const DPGInput *input;
+  DPGOutline     *outline;
+  DPGGmshSurvey   survey;
+  PetscBool      *chosen; /* [nelements] */
+  PetscHSetIJ     taken;  /* the edges that are in the outline */
+} Chooser;
+
+typedef struct {
+  char text[400];
+} GroupList;
+
+static int Dimension(const DPGGmshElement *element)
+{
+  return element->ncorners == 2 ? 1 : 2;
+}
+
+/* Adds the element's group to a list for a message, unless it is there: 7 "crack" (lines), 9 (surface), ... */
+static void ListGroup(const DPGGmshSurvey *survey, const DPGGmshElement *element, GroupList *list)
+{
+  const size_t used     = strlen(list->text);
+  char         name[80] = "", entry[128];
+
+  if (!element->group || strstr(list->text, ", ...")) return;
+  for (size_t i = 0; i < survey->nnames; i++) {
+    if (survey->name[i].dim != Dimension(element) || survey->name[i].number != element->group) continue;
+    (void)snprintf(name, sizeof(name), " \"%s\"", DPGSpanExcerpt(survey->name[i].name).text);
+  }
+  (void)snprintf(entry, sizeof(entry), ", %d%s (%s)", element->group, name, Dimension(element) == 1 ? "lines" : "surface");
+  if (strstr(list->text, entry)) return;
+  (void)snprintf(list->text + used, sizeof(list->text) - used, "%s", used + strlen(entry) + 8 < sizeof(list->text) ? entry : ", ...");
+}
+
+static PetscBool ChooseGroup(Chooser *chooser, int dim, PetscReal number)
+{
+  PetscBool found = PETSC_FALSE;
+
+  for (size_t i = 0; i < chooser->survey.nelements; i++) {
+    const DPGGmshElement *element = &chooser->survey.element[i];
+
+    if (element->group && element->group == number && Dimension(element) == dim) chooser->chosen[i] = found = PETSC_TRUE;
+  }
+  return found;
+}
+
+/* A name comes before a number, and a group of lines before a surface of the same name or number. */
+static PetscBool ChooseByWord(Chooser *chooser, DPGSpan word)
+{
+  const DPGGmshSurvey *survey = &chooser->survey;
+  PetscBool            found  = PETSC_FALSE;
+  PetscReal            number;
+
+  for (int dim = 1; dim <= 2 && !found; dim++) {
+    for (size_t i = 0; i < survey->nnames; i++) {
+      const DPGSpan name = survey->name[i].name;
+
+      if (survey->name[i].dim != dim || name.end - name.begin != word.end - word.begin) continue;
+      if (memcmp(name.begin, word.begin, (size_t)(word.end - word.begin)) == 0 && ChooseGroup(chooser, dim, survey->name[i].number))
+        found = PETSC_TRUE;
+    }
+  }
+  return (PetscBool)(found || (DPGSpanToReal(word, &number) && (ChooseGroup(chooser, 1, number) || ChooseGroup(chooser, 2, number))));
+}
+
+static void ChooseGroups(Chooser *chooser, const char groups[])
+{
+  for (const char *p = groups, *end = p; *end; p = end + 1) {
+    GroupList list = {""};
+
+    end                = p + strcspn(p, ",");
+    const DPGSpan word = DPGSpanTrim((DPGSpan){p, end});
+    if (ChooseByWord(chooser, word)) continue;
+    for (size_t i = 0; i < chooser->survey.nelements; i++) ListGroup(&chooser->survey, &chooser->survey.element[i], &list);
+    DPGInputRefuse(chooser->input, 0, "-dpg_geometry_groups names \"%s\", which is no physical group of lines or surfaces; the mesh has %s",
+                   DPGSpanExcerpt(word).text, list.text[0] ? list.text + 2 : "none");
+    return;
+  }
+}
+
+static void ChooseHighestDimension(Chooser *chooser)
+{
+  const DPGGmshSurvey *survey = &chooser->survey;
+  int                  dim    = 1;
+
+  for (size_t i = 0; i < survey->nelements; i++) dim = PetscMax(dim, Dimension(&survey->element[i]));
+  for (size_t i = 0; i < survey->nelements; i++) chooser->chosen[i] = (PetscBool)(Dimension(&survey->element[i]) == dim);
+}
+
+static void CheckPlanar(const Chooser *chooser)
+{
+  const DPGGmshSurvey *survey   = &chooser->survey;
+  PetscReal            lower[3] = {INFINITY, INFINITY, INFINITY}, upper[3] = {-INFINITY, -INFINITY, -INFINITY};
+
+  for (size_t i = 0; i < survey->nelements; i++) {
+    for (int k = 0; k < survey->element[i].ncorners && chooser->chosen[i]; k++) {
+      for (int c = 0; c < 3; c++) {
+        lower[c] = fmin(lower[c], survey->node[survey->element[i].corner[k]].xyz[c]);
+        upper[c] = fmax(upper[c], survey->node[survey->element[i].corner[k]].xyz[c]);
+      }
+    }
+  }
+  /* CAD kernels leave more noise in z than rounding does. */
+  if (upper[2] - lower[2] > 1e-9 * hypot(upper[0] - lower[0], upper[1] - lower[1]) + 4 * PETSC_MACHINE_EPSILON * fabs(upper[2])) {
+    DPGInputRefuse(chooser->input, 0, "the Gmsh mesh is not planar, or not parallel to the plane of x and y: z runs from %.12g to %.12g",
+                   lower[2], upper[2]);
+  }
+}
+
+static PetscHashIJKey EdgeKey(const PetscInt node[2])
+{
+  return (PetscHashIJKey){PetscMin(node[0], node[1]), PetscMax(node[0], node[1])};
+}
+
+/* Each edge is a polyline of its own, and is taken once however many groups it is in. */
+static PetscErrorCode TakeEdge(Chooser *chooser, const PetscInt node[2])
+{
+  PetscBool fresh;
+
+  PetscFunctionBegin;
+  PetscCall(PetscHSetIJQueryAdd(chooser->taken, EdgeKey(node), &fresh));
+  for (int k = 0; k < 2 && fresh; k++) {
+    const PetscReal *xyz = chooser->survey.node[node[k]].xyz;
+
+    PetscCall(DPGOutlineAdd(chooser->outline, (DPGOutlinePoint){.xy = {xyz[0], xyz[1]}, .starts = (PetscBool)(k == 0)}));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The same cell in one form: without repeated corners, from its lowest corner on towards the lower of that one's neighbours */
+static DPGGmshElement NormalCell(const DPGGmshElement *element)
+{
+  DPGGmshElement cell = {0};
+  PetscInt       corner[4];
+  int            n = 0, lowest = 0;
+
+  for (int k = 0; k < element->ncorners; k++) {
+    if (element->corner[k] != element->corner[(k + 1) % element->ncorners]) corner[n++] = element->corner[k];
+  }
+  if (n < 3 || (n == 4 && (corner[0] == corner[2] || corner[1] == corner[3]))) return cell;
+  for (int k = 1; k < n; k++) lowest = corner[k] < corner[lowest] ? k : lowest;
+
+  const int step = corner[(lowest + 1) % n] < corner[(lowest + n - 1) % n] ? 1 : n - 1;
+  for (cell.ncorners = 0; cell.ncorners < n; cell.ncorners++) cell.corner[cell.ncorners] = corner[(lowest + cell.ncorners * step) % n];
+  return cell;
+}
+
+static int CompareCells(const void *left, const void *right)
+{
+  const DPGGmshElement *a = left, *b = right;
+
+  for (int k = 0; k < 4; k++) {
+    if (a->corner[k] != b->corner[k]) return a->corner[k] < b->corner[k] ? -1 : 1;
+  }
+  return 0;
+}
+
+static PetscErrorCode TakeBoundary(Chooser *chooser)
+{
+  const DPGGmshSurvey *survey = &chooser->survey;
+  DPGGmshElement      *cell;
+  DPGGmshEdge         *edge = NULL;
+  size_t               n = 0, ndistinct = 0, nedges = 0;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(survey->nelements, &cell));
+  for (size_t i = 0; i < survey->nelements; i++) {
+    cell[n] = NormalCell(&survey->element[i]);
+    if (chooser->chosen[i] && cell[n].ncorners) n++;
+  }
+  qsort(cell, n, sizeof(*cell), CompareCells);
+  for (size_t i = 0; i < n; i++) {
+    if (!ndistinct || CompareCells(&cell[ndistinct - 1], &cell[i])) cell[ndistinct++] = cell[i];
+  }
+  if (ndistinct) PetscCall(DPGGmshFindBoundary(survey, ndistinct, cell, &nedges, &edge));
+  for (size_t i = 0; i < nedges; i++) PetscCall(TakeEdge(chooser, edge[i].node));
+  PetscCall(PetscFree(edge));
+  PetscCall(PetscFree(cell));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode WarnOfLinesLeftOut(const Chooser *chooser)
+{
+  const DPGGmshSurvey *survey = &chooser->survey;
+  GroupList            list   = {""};
+  PetscBool            any    = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  for (size_t i = 0; i < survey->nelements; i++) {
+    PetscBool taken = PETSC_TRUE;
+
+    if (Dimension(&survey->element[i]) == 1) PetscCall(PetscHSetIJHas(chooser->taken, EdgeKey(survey->element[i].corner), &taken));
+    if (taken) continue;
+    any = PETSC_TRUE;
+    ListGroup(survey, &survey->element[i], &list);
+  }
+  if (!any) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(DPGWarningsAdd(&chooser->outline->warnings,
+                           "%.300s: only the boundary of the surface is taken, and other lines are left out; %s%s", chooser->input->name,
+                           list.text[0] ? "-dpg_geometry_groups can select their physical groups: "
+                                        : "put them in a physical group to select them with -dpg_geometry_groups",
+                           list.text[0] ? list.text + 2 : ""));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TakeChosen(Chooser *chooser, PetscBool by_groups)
+{
+  const DPGGmshSurvey *survey = &chooser->survey;
+  PetscBool            curved = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  PetscCall(PetscHSetIJCreate(&chooser->taken));
+  for (size_t i = 0; i < survey->nelements; i++) {
+    if (!chooser->chosen[i]) continue;
+    if (survey->element[i].curved) curved = PETSC_TRUE;
+    if (Dimension(&survey->element[i]) == 1) PetscCall(TakeEdge(chooser, survey->element[i].corner));
+  }
+  PetscCall(TakeBoundary(chooser));
+  if (!chooser->outline->npoints) DPGInputRefuse(chooser->input, 0, "the surface of the Gmsh mesh has no boundary");
+  if (!by_groups) PetscCall(WarnOfLinesLeftOut(chooser));
+  if (curved) {
+    PetscCall(DPGWarningsAdd(&chooser->outline->warnings,
+                             "%.500s: curved elements, of second or higher order, are taken as straight between their corners",
+                             chooser->input->name));
+  }
+  PetscCall(PetscHSetIJDestroy(&chooser->taken));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGInputReadGmsh(const DPGInput *input, const char groups[], DPGOutline *outline)
+{
+  Chooser chooser = {.input = input, .outline = outline};
+
+  PetscFunctionBegin;
+  PetscCall(DPGGmshSurveyRead(input, &chooser.survey));
+  if (!chooser.survey.nelements) {
+    DPGInputRefuse(input, 0, "the Gmsh mesh is empty of lines and surfaces; note that a model with physical groups saves only those");
+  }
+  if (!input->fault->found) {
+    PetscCall(PetscCalloc1(chooser.survey.nelements, &chooser.chosen));
+    if (groups) ChooseGroups(&chooser, groups);
+    else ChooseHighestDimension(&chooser);
+  }
+  if (!input->fault->found) CheckPlanar(&chooser);
+  if (!input->fault->found) PetscCall(TakeChosen(&chooser, (PetscBool)(groups != NULL)));
+  PetscCall(PetscFree(chooser.chosen));
+  PetscCall(DPGGmshSurveyClear(&chooser.survey));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
