@@ -48,15 +48,15 @@ ISA_FLAGS_avx2 := -mavx2 -mfma
 ISA_FLAGS_avx512 := -mavx2 -mfma -mavx512f -mavx512dq -mavx512vl -mprefer-vector-width=512
 
 # The first thing that keeps the library from building, and its cure
-ON_DEBIAN := On Debian, 'make deps' installs it.
+ON_DEBIAN := On Debian, 'make deps' installs it
 ifeq ($(shell $(PKG_CONFIG) --version 2>/dev/null),)
 MISSING := $(PKG_CONFIG) was not found. $(ON_DEBIAN)
 else ifeq ($(PETSC_PC)$(PETSC_DIR),)
 MISSING := PETSc was not found. Set PETSC_DIR (and PETSC_ARCH), or PKG_CONFIG_PATH. $(ON_DEBIAN)
 else ifeq ($(PETSC_LIBS),)
-MISSING := PETSC_DIR=$(PETSC_DIR) with PETSC_ARCH=$(PETSC_ARCH) is not a built PETSc: it has no usable lib/pkgconfig/PETSc.pc.
+MISSING := PETSC_DIR=$(PETSC_DIR) with PETSC_ARCH=$(PETSC_ARCH) is not a built PETSc: it has no usable lib/pkgconfig/PETSc.pc
 else ifneq ($(and $(filter-out no,$(SLEPC)),$(SLEPC_DIR)$(SLEPC_PC)$(filter yes,$(SLEPC)),$(if $(SLEPC_LIBS),,missing)),)
-MISSING := No SLEPc for this PETSc was found$(if $(SLEPC_DIR), in SLEPC_DIR=$(SLEPC_DIR)). Set SLEPC_DIR, or build with SLEPC=no.
+MISSING := No SLEPc for this PETSc was found$(if $(SLEPC_DIR), in SLEPC_DIR=$(SLEPC_DIR)). Set SLEPC_DIR, or build with SLEPC=no
 else ifeq ($(MUPARSER_LIBS),)
 MISSING := muparser was not found. Set PKG_CONFIG_PATH, or MUPARSER_CFLAGS and MUPARSER_LIBS. $(ON_DEBIAN)
 else ifeq ($(MACHINE),)
