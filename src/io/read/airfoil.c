@@ -32,6 +32,11 @@ static PetscBool HasUnitChord(const DPGOutlinePoint point[], PetscInt n)
   return (PetscBool)(n >= 4);
 }
 
+PetscBool DPGAirfoilMayBeCounts(const DPGOutlinePoint *point)
+{
+  return (PetscBool)(point->xy[0] >= 2 && point->xy[1] >= 2 && point->xy[0] == floor(point->xy[0]) && point->xy[1] == floor(point->xy[1]));
+}
+
 /* Returns whether the first point is a line of counts, and where Lednicer's second side starts among the other points, or 0. */
 static PetscBool HasCounts(const DPGInput *input, PetscBool has_title, PetscBool curves, const DPGOutline *outline, PetscInt *split)
 {
@@ -40,7 +45,7 @@ static PetscBool HasCounts(const DPGInput *input, PetscBool has_title, PetscBool
   const PetscReal        upper = first->xy[0], lower = first->xy[1], surplus = upper + lower - (PetscReal)n;
 
   *split = 0;
-  if (n < 4 || upper < 2 || lower < 2 || upper != floor(upper) || lower != floor(lower)) return PETSC_FALSE;
+  if (n < 4 || !DPGAirfoilMayBeCounts(first)) return PETSC_FALSE;
   if (surplus == 0 && AreTwoSides(rest, n, (PetscInt)upper)) {
     *split = (PetscInt)upper;
     return PETSC_TRUE;

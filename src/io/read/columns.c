@@ -74,6 +74,23 @@ static PetscBool NamesBoth(const Header *header)
   return (PetscBool)(header->line && header->column[X] >= 0 && header->column[Y] >= 0 && header->column[X] != header->column[Y]);
 }
 
+/* A header that was typed by hand may have other separators than the rows. */
+static Header ReadHeaderLine(DPGSpan text, PetscInt line, char separator)
+{
+  DPGRow row = {.line = line};
+
+  DPGRowSplit(text, separator, &row);
+
+  const Header header = ReadHeader(&row, separator);
+  for (const char *other = ",; "; *other && !NamesBoth(&header); other++) {
+    DPGRowSplit(text, *other, &row);
+
+    const Header retry = ReadHeader(&row, *other);
+    if (NamesBoth(&retry) && retry.pure) return retry;
+  }
+  return header;
+}
+
 /* Skips to the next row with two numbers; false if there is none. */
 static PetscBool NextNumbers(DPGCursor *cursor, DPGRow *row)
 {
@@ -81,6 +98,12 @@ static PetscBool NextNumbers(DPGCursor *cursor, DPGRow *row)
     if (row->nnumbers >= 2 && !DPGRowIsBreak(row)) return PETSC_TRUE;
   }
   return PETSC_FALSE;
+}
+
+static PetscBool HasDigit(DPGSpan span)
+{
+  while (span.begin < span.end && !DPGIsDigit(*span.begin)) span.begin++;
+  return (PetscBool)(span.begin < span.end);
 }
 
 /* Tells a row of points, even a damaged one, from a title such as "NACA 63 215". The cursor stands after the row. */
@@ -93,8 +116,7 @@ static PetscBool IsData(const DPGRow *row, DPGCursor cursor, const Header *heade
     nlooks += DPGCellLooksNumeric(&row->cell[i]) ? 1 : 0;
     nfilled += row->cell[i].text.begin < row->cell[i].text.end ? 1 : 0;
   }
-  if (!row->nnumbers)
-    return (PetscBool)(NamesBoth(header) && nlooks >= 2 && nlooks == nfilled && !DPGSpanIsOneOf(row->cell[0].text, "- -- "));
+  if (!row->nnumbers) return (PetscBool)(nlooks >= 2 && nlooks == nfilled && HasDigit(row->text));
   if (nlooks == nfilled || (row->cell[0].numeric && row->cell[1].numeric)) return PETSC_TRUE;
   if (NamesBoth(header) && (header->pure || header->ncells == row->ncells) && nfilled > 1) return PETSC_TRUE;
   if (!NextNumbers(&cursor, &next)) return (PetscBool)(row->nnumbers >= 2);
@@ -131,9 +153,8 @@ static PetscBool ReadPreamble(const DPGInput *input, DPGColumns *columns, Header
 
   for (columns->data = cursor; DPGCursorNext(&cursor, row); columns->data = cursor) {
     if (!row->ncells && row->comment.begin) {
-      DPGRowSplit(row->comment, cursor.separator, row);
+      const Header candidate = ReadHeaderLine(row->comment, row->line, cursor.separator);
 
-      const Header candidate = ReadHeader(row, cursor.separator);
       if (NamesBoth(&candidate)) *commented = candidate;
     } else if (!row->ncells || DPGRowIsBreak(row) || IsNumberedHeader(row)) {
       continue;
@@ -143,7 +164,7 @@ static PetscBool ReadPreamble(const DPGInput *input, DPGColumns *columns, Header
     } else if (IsData(row, cursor, header)) {
       return PETSC_TRUE;
     } else {
-      const Header candidate = ReadHeader(row, cursor.separator);
+      const Header candidate = ReadHeaderLine(row->text, row->line, cursor.separator);
 
       if (NamesBoth(&candidate) || !NamesBoth(header)) *header = candidate;
       columns->has_title = PETSC_TRUE;
@@ -269,12 +290,10 @@ static void RefuseWithoutPoints(const DPGInput *input)
   DPGRow    row;
 
   while (DPGCursorNext(&cursor, &row)) {
-    for (const char *p = row.text.begin; p < row.text.end; p++) {
-      if (!DPGIsDigit(*p)) continue;
-      DPGInputRefuse(input, row.line, "the file holds no points: each needs a line with two numbers, x and y, unlike \"%s\"",
-                     DPGSpanExcerpt(row.text).text);
-      return;
-    }
+    if (!HasDigit(row.text)) continue;
+    DPGInputRefuse(input, row.line, "the file holds no points: each needs a line with two numbers, x and y, unlike \"%s\"",
+                   DPGSpanExcerpt(row.text).text);
+    return;
   }
   DPGInputRefuse(input, 0, "the file is empty of points: it has no line with two numbers, x and y");
 }
@@ -291,5 +310,8 @@ void DPGColumnsFind(const DPGInput *input, PetscBool curves, DPGColumns *columns
     ApplyHeader(input, &header, &row, columns);
   } else if (NamesBoth(&commented) && commented.ncells == row.ncells) {
     ApplyHeader(input, &commented, &row, columns);
+  } else if (NamesBoth(&header) && header.column[Y] < header.column[X]) {
+    DPGInputRefuse(input, header.line,
+                   "the line names y before x, but does not fit the columns; write \"y x\" if it is a header, or remove it");
   } else InferColumns(input, curves, &header, &row, columns);
 }

@@ -103,6 +103,20 @@ static void CheckShape(const Reader *reader, const DPGRow *row)
   }
 }
 
+/* A spreadsheet's row of sums would pass for one more point. */
+static void CheckLabels(const Reader *reader, const DPGRow *row)
+{
+  for (int i = 0; i < row->ncells; i++) {
+    DPGSpan label = row->cell[i].text;
+
+    if (row->cell[i].numeric || !Length(&row->cell[i])) continue;
+    if (label.end[-1] == ':') label.end--;
+    if (!DPGSpanIsOneOf(label, "total totals subtotal sum summe gesamt mean average avg count ")) continue;
+    DPGInputRefuse(reader->input, row->line, "the row \"%s\" sums up the table and is not a point; remove it",
+                   DPGSpanExcerpt(row->text).text);
+  }
+}
+
 /* An empty cell carries on the curve above it. */
 static void FollowCurveColumn(Reader *reader, const DPGCell *cell)
 {
@@ -121,6 +135,7 @@ static PetscErrorCode ReadPoint(Reader *reader, const DPGRow *row)
   DPGOutlinePoint   point   = {.line = row->line};
 
   PetscFunctionBegin;
+  CheckLabels(reader, row);
   CheckShape(reader, row);
   point.xy[0]     = ReadCoordinate(reader, row, columns->x, 'x');
   point.xy[1]     = ReadCoordinate(reader, row, columns->y, 'y');
@@ -190,6 +205,30 @@ static void CheckList(const Reader *reader)
   }
 }
 
+/* One point is no curve, so the only blank line beside a lone point is an accident, unless that point may be a line of counts. */
+static PetscErrorCode RejoinLonePoints(const DPGInput *input, DPGOutline *outline)
+{
+  DPGOutlinePoint *point = outline->point;
+  PetscBool        first = PETSC_TRUE;
+
+  PetscFunctionBegin;
+  for (PetscInt i = DPGAirfoilMayBeCounts(point) ? 1 : 0; i < outline->npoints; i++) {
+    const PetscBool last = (PetscBool)(i + 1 == outline->npoints), blank_after = (PetscBool)(!last && point[i + 1].blank);
+
+    if (!point[i].starts || !(last || point[i + 1].starts) || (point[i].blank != 0) == blank_after) continue;
+
+    DPGOutlinePoint *after = &point[blank_after ? i + 1 : i];
+    if (first) {
+      PetscCall(DPGWarningsAdd(&outline->warnings,
+                               "%.500s: the blank line %" PetscInt_FMT " is ignored, as it would leave one point on its own", input->name,
+                               after->blank));
+    }
+    first = after->starts = PETSC_FALSE;
+    after->blank          = 0;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode DPGInputReadPointList(const DPGInput *input, PetscBool curves, DPGOutline *outline)
 {
   Reader reader = {.input = input, .outline = outline};
@@ -207,5 +246,6 @@ PetscErrorCode DPGInputReadPointList(const DPGInput *input, PetscBool curves, DP
   }
   CheckList(&reader);
   if (!input->fault->found) PetscCall(DPGAirfoilArrange(input, reader.columns.has_title, curves, outline));
+  if (!input->fault->found && curves) PetscCall(RejoinLonePoints(input, outline));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -89,7 +89,8 @@ PetscBool DPGCellLooksNumeric(const DPGCell *cell)
   if (DPGSpanIsOneOf(text, "na n/a n.a. null none nil missing - -- ? ") || *text.begin == '#' || *text.begin == '*') return PETSC_TRUE;
   for (const char *p = text.begin; p < text.end; p++) {
     if (DPGIsDigit(*p) || (text.end - p > 2 && p[0] == '\xEF' && p[1] == '\xBC' && (p[2] & 0xF0) == 0x90))
-      digit = PETSC_TRUE; /* or full-width */
+      digit = PETSC_TRUE;              /* or full-width */
+    if (*p == ':') return PETSC_FALSE; /* a time of day */
     if (DPGIsLetter(*p) && !digit) letter = PETSC_TRUE;
     if (*p == '.' && p + 1 < text.end && DPGIsDigit(p[1])) mark = PETSC_TRUE;
   }

@@ -51,5 +51,7 @@ typedef struct {
 /* Finds the first row of points, and the columns from a header or else from the numbers. */
 void DPGColumnsFind(const DPGInput *input, PetscBool curves, DPGColumns *columns);
 
+/* Whether a point is two whole numbers, each large enough to count the points of a side */
+PetscBool DPGAirfoilMayBeCounts(const DPGOutlinePoint *point);
 /* Drops an airfoil's line of counts, and parts the two sides of one in Lednicer's order. */
 PetscErrorCode DPGAirfoilArrange(const DPGInput *input, PetscBool has_title, PetscBool curves, DPGOutline *outline);

@@ -1,0 +1,16 @@
+/* The survey of Gmsh files, which must let nothing through that harms DMPlex */
+#include "fuzz.h"
+
+int LLVMFuzzerInitialize(int *argc, char ***argv)
+{
+  FuzzStart();
+  return 0;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+  if (size == 0 || data[0] != '$') return 0;
+  FuzzRead(data, size, PETSC_TRUE, NULL, PETSC_FALSE);
+  FuzzRead(data, size, PETSC_TRUE, "crack,2", PETSC_FALSE);
+  return 0;
+}
