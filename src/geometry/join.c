@@ -171,7 +171,7 @@ static PetscBool EndsNearlyMeet(DPGGeometry g, PetscInt curve)
     longest = PetscMax(longest, edge);
     length += edge;
   }
-  return (PetscBool)(gap <= 0.1 * reach || (gap <= 1.1 * longest && gap <= 0.15 * length));
+  return (PetscBool)(gap <= 0.1 * reach || (gap <= 1.1 * longest && gap <= 0.15 * length && gap <= 0.5 * reach));
 }
 
 static PetscErrorCode WarnOfNearlyClosedCurves(const DPGDraft *draft)

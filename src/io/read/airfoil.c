@@ -19,7 +19,7 @@ static PetscBool AreTwoSides(const DPGOutlinePoint point[], PetscInt n, PetscInt
     /* A drooped nose may reach a little ahead of its first point. */
     if (i != split && (point[i].starts || point[i].xy[0] < point[i - 1].xy[0] - 0.01 * chord)) return PETSC_FALSE;
   }
-  return (PetscBool)(chord > 0 && hypot(point[split].xy[0] - point[0].xy[0], point[split].xy[1] - point[0].xy[1]) <= 0.1 * chord &&
+  return (PetscBool)(chord > 0 && hypot(point[split].xy[0] - point[0].xy[0], point[split].xy[1] - point[0].xy[1]) <= 0.5 * chord &&
                      fabs(point[n - 1].xy[0] - point[split - 1].xy[0]) <= 0.1 * chord);
 }
 
@@ -46,7 +46,7 @@ static PetscBool HasCounts(const DPGInput *input, PetscBool has_title, PetscBool
 
   *split = 0;
   if (n < 4 || !DPGAirfoilMayBeCounts(first)) return PETSC_FALSE;
-  if (surplus == 0 && AreTwoSides(rest, n, (PetscInt)upper)) {
+  if (surplus == 0 && AreTwoSides(rest, n, (PetscInt)upper) && (has_title || rest->blank || Coincide(rest, rest + (PetscInt)upper))) {
     *split = (PetscInt)upper;
     return PETSC_TRUE;
   }
@@ -91,6 +91,7 @@ PetscErrorCode DPGAirfoilArrange(const DPGInput *input, PetscBool has_title, Pet
     outline->npoints++;
     point[split]            = point[0];
     point[split + 1].starts = PETSC_FALSE;
+    point[split + 1].blank  = 0;
   }
   point[split].starts = PETSC_TRUE;
   point[split].blank  = 0;
