@@ -28,12 +28,12 @@ static const struct {
   const char *name;
   muFun1_t    unary;
   muFun2_t    binary;
-} functions[] = {{.name = "sin"},        {.name = "cos"},        {.name = "tan"},        {.name = "asin"},     {.name = "acos"},
-                 {.name = "atan"},       {.name = "atan2"},      {.name = "sinh"},       {.name = "cosh"},     {.name = "tanh"},
-                 {"asinh", asinh, NULL}, {"acosh", acosh, NULL}, {"atanh", atanh, NULL}, {.name = "exp"},      {"log", log, NULL},
-                 {.name = "ln"},         {"log2", log2, NULL},   {.name = "log10"},      {.name = "sqrt"},     {"cbrt", cbrt, NULL},
-                 {"pow", NULL, pow},     {"hypot", NULL, hypot}, {"erf", erf, NULL},     {.name = "abs"},      {.name = "sign"},
-                 {"floor", floor, NULL}, {"ceil", ceil, NULL},   {.name = "rint"},       {.name = "min"},      {.name = "max"},
+} functions[] = {{.name = "sin"},        {.name = "cos"},        {.name = "tan"},        {.name = "asin"}, {.name = "acos"},
+                 {.name = "atan"},       {.name = "atan2"},      {.name = "sinh"},       {.name = "cosh"}, {.name = "tanh"},
+                 {"asinh", asinh, NULL}, {"acosh", acosh, NULL}, {"atanh", atanh, NULL}, {.name = "exp"},  {"log", log, NULL},
+                 {.name = "ln"},         {"log2", log2, NULL},   {.name = "log10"},      {.name = "sqrt"}, {"cbrt", cbrt, NULL},
+                 {"pow", NULL, pow},     {"hypot", NULL, hypot}, {"erf", erf, NULL},     {.name = "abs"},  {.name = "sign"},
+                 {"floor", floor, NULL}, {"ceil", ceil, NULL},   {.name = "rint"},       {.name = "min"},  {.name = "max"},
                  {.name = "sum"},        {.name = "avg"}};
 
 #define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_"

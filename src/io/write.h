@@ -31,6 +31,8 @@ typedef struct {
 
 /* Not collective. A grid on the bounding box of the curves, widened on every side by half its longer side. */
 DPGGrid DPGGridAround(DPGGeometry geometry, PetscInt nx, PetscInt ny);
+/* Not collective. Coordinate c of the points with the index i in that direction */
+PetscReal DPGGridCoordinate(const DPGGrid *grid, int c, PetscInt i);
 /* This rank's contiguous share of the points. Free *xy with PetscFree(). */
 PetscErrorCode DPGGridCreatePoints(MPI_Comm comm, const DPGGrid *grid, PetscInt *n, PetscReal **xy);
 /* As DPGWriteField(), for the points of DPGGridCreatePoints(): .csv, .vti, .vtu or .vtk */

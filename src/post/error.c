@@ -16,7 +16,8 @@ static void AddPanel(const DPGElement *element, const DPGPanel *panel, void *ctx
 
   DPGGauss(panel->n, &x, &w);
   for (PetscInt j = 0; j < panel->n; j++) {
-    const PetscReal value = DPGLegendreEvaluate(element->degree + 1, deviation->coefficients, deviation->h, DPGPanelXi(element, panel, x[j]));
+    const PetscReal value =
+        DPGLegendreEvaluate(element->degree + 1, deviation->coefficients, deviation->h, DPGPanelXi(element, panel, x[j]));
 
     deviation->sum += radius * w[j] * PetscSqr(panel->f[j] - value);
   }
@@ -77,8 +78,9 @@ static PetscReal SlitErrorPhi(const DPGElement *element, PetscReal h, const Pets
 /* sigma = -f x has two coefficients. */
 static PetscReal SlitErrorSigma(const DPGElement *element, PetscReal h, const PetscReal c[], PetscReal f)
 {
-  const PetscReal centre = (element->anchor ? 1 : -1) + (element->a + element->b), exact[2] = {-f * centre * sqrt(h), -f * h * sqrt(h / 12)};
-  PetscReal       sum = 0;
+  const PetscReal centre   = (element->anchor ? 1 : -1) + (element->a + element->b),
+                  exact[2] = {-f * centre * sqrt(h), -f * h * sqrt(h / 12)};
+  PetscReal sum            = 0;
 
   for (PetscInt k = 0; k <= PetscMax(element->degree, 1); k++) sum += PetscSqr((k <= element->degree ? c[k] : 0) - (k < 2 ? exact[k] : 0));
   return sum;

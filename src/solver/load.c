@@ -58,7 +58,8 @@ static void CheckMeans(DPGMesh mesh, const DPGField *f, const PetscReal balances
     const PetscInt   curve   = mesh->stretch[s].curve;
     const PetscReal *balance = balances + BALANCE_WIDTH * s;
 
-    if (!isfinite(balance[SLACK])) DPGFaultNote(fault, "%s is too large: its integral over curve %" PetscInt_FMT " is not finite", f->name, curve);
+    if (!isfinite(balance[SLACK]))
+      DPGFaultNote(fault, "%s is too large: its integral over curve %" PetscInt_FMT " is not finite", f->name, curve);
     if (mesh->geometry->closed[curve] && fabs(balance[INTEGRAL]) > balance[SLACK])
       DPGFaultNote(fault, "%s has the mean %.15g on the closed curve %" PetscInt_FMT ", where only a load with mean zero has a solution",
                    f->name, balance[INTEGRAL] / mesh->geometry->length[curve], curve);

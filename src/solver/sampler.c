@@ -11,7 +11,8 @@ enum {
   BUDGET       = 16384, /* the unresolved panels of one generation, shared among the elements by length */
   MIN_BUDGET   = 16,    /* and those of any element */
   MAX_QUEUE    = 2 * (BUDGET + MIN_BUDGET),
-  SLOW_STEPS   = 5 /* halvings with algebraic convergence that mark a point as rough */
+  SURVEY       = 32, /* the panels that measure a function's size and noise */
+  SLOW_STEPS   = 5   /* halvings with algebraic convergence that mark a point as rough */
 };
 
 static const PetscReal OVERLAP = 1.0 / 1024; /* how far outside the probes lie, in panel lengths */
@@ -31,9 +32,9 @@ struct DPGSamplerData {
   PetscBool       squared;
   PetscReal       total_length;
   PetscReal       scale; /* a typical |f| */
+  PetscReal       noise; /* a misfit that the function's own rounding errors explain */
   DPGFault        fault;
   Trial          *queue[2];
-  PetscReal       barycentric[DPG_MAX_GAUSS + 1][DPG_MAX_GAUSS]; /* of the Gauss rules, filled on first use */
 
   /* The element at hand: the points origin + t direction, on an edge that runs from t = t_min to t_min + 1 */
   const DPGElement *element;
@@ -114,21 +115,30 @@ static PetscReal Value(DPGSampler s, PetscReal t)
   return 0;
 }
 
-/* The distance at t between the function and the polynomial of the panel */
-static PetscReal Misfit(DPGSampler s, const DPGPanel *panel, const PetscReal x[], PetscReal t)
+/* The barycentric formula, on the differences from one value so that a constant is exact */
+PetscReal DPGPanelValue(const DPGPanel *panel, PetscReal x)
 {
-  const PetscReal  probe = ((t - panel->a) + (t - panel->b)) / (panel->b - panel->a), value = Value(s, t);
-  const PetscReal *weight    = s->barycentric[panel->n];
-  PetscReal        numerator = 0, denominator = 0;
+  static PetscReal barycentric[DPG_MAX_GAUSS + 1][DPG_MAX_GAUSS];
+  PetscReal       *weight = barycentric[panel->n], numerator = 0, denominator = 0;
+  const PetscReal *point, *w;
 
+  DPGGauss(panel->n, &point, &w);
+  if (weight[0] == 0)
+    for (PetscInt j = 0; j < panel->n; j++) weight[j] = (j % 2 ? -1 : 1) * sqrt((1 - point[j] * point[j]) * w[j]);
   for (PetscInt j = 0; j < panel->n; j++) {
-    if (probe == x[j]) return fabs(panel->f[j] - value);
+    if (x == point[j]) return panel->f[j];
 
-    const PetscReal term = weight[j] / (probe - x[j]);
-    numerator += term * (panel->f[j] - value);
+    const PetscReal term = weight[j] / (x - point[j]);
+    numerator += term * (panel->f[j] - panel->f[0]);
     denominator += term;
   }
-  return fabs(numerator / denominator);
+  return panel->f[0] + numerator / denominator;
+}
+
+/* The distance at t between the function and the polynomial of the panel */
+static PetscReal Misfit(DPGSampler s, const DPGPanel *panel, PetscReal t)
+{
+  return fabs(Value(s, t) - DPGPanelValue(panel, ((t - panel->a) + (t - panel->b)) / (panel->b - panel->a)));
 }
 
 /* Refuses a growth like 1/r toward t, or like 1/sqrt(r) if the square must be integrable. */
@@ -142,7 +152,8 @@ static void CheckIntegrable(DPGSampler s, PetscReal t, PetscReal width)
     if (!OnEdge(s, t + r * step * step)) continue;
 
     const PetscReal inner = fabs(Value(s, t + r)), middle = fabs(Value(s, t + r * step)), outer = fabs(Value(s, t + r * step * step));
-    if (inner > limit * middle && middle > limit * outer) Refuse(s, t, s->squared ? "is not square-integrable" : "is not integrable: its integral is not finite");
+    if (inner > limit * middle && middle > limit * outer)
+      Refuse(s, t, s->squared ? "is not square-integrable" : "is not integrable: its integral is not finite");
   }
 }
 
@@ -164,8 +175,6 @@ static void Examine(DPGSampler s, Trial *trial, PetscInt n, DPGPanel *panel)
   PetscReal        low = INFINITY, high = -INFINITY;
 
   DPGGauss(n, &x, &w);
-  if (s->barycentric[n][0] == 0)
-    for (PetscInt j = 0; j < n; j++) s->barycentric[n][j] = (j % 2 ? -1 : 1) * sqrt((1 - x[j] * x[j]) * w[j]);
   panel->a = a;
   panel->b = b;
   panel->n = n;
@@ -176,25 +185,28 @@ static void Examine(DPGSampler s, Trial *trial, PetscInt n, DPGPanel *panel)
   }
 
   const PetscReal scale = PetscMax(s->scale, PetscMax(high, -low));
-  trial->tolerance      = 16 * PETSC_MACHINE_EPSILON * scale + 4 * (high - low) * grain / PetscMax(width, grain);
+  trial->tolerance      = s->noise + 16 * PETSC_MACHINE_EPSILON * scale + 4 * (high - low) * grain / PetscMax(width, grain);
   trial->misfit         = 0;
   if (width > 8 * grain) {
-    const PetscReal left = PetscMax(a - OVERLAP * width, s->t_min + 2 * grain), right = PetscMin(b + OVERLAP * width, s->t_min + 1 - 2 * grain);
+    const PetscReal left  = PetscMax(a - OVERLAP * width, s->t_min + 2 * grain),
+                    right = PetscMin(b + OVERLAP * width, s->t_min + 1 - 2 * grain);
 
-    trial->misfit = fmax(Misfit(s, panel, x, left), Misfit(s, panel, x, right));
+    trial->misfit = fmax(Misfit(s, panel, left), Misfit(s, panel, right));
   }
   /* A visible change over a few roundings of the coordinates is a jump or a pole. */
   if (trial->misfit <= trial->tolerance && width < 1024 * grain && high - low > PetscMax(1e-3, 1e6 * grain) * scale) {
     CheckIntegrable(s, (a + b) / 2, PetscMax(width, grain));
-    trial->slow = SLOW_STEPS;
-    trial->peak = INFINITY;
+    if (width > 32 * grain && trial->misfit > (high - low) / 16) {
+      trial->slow = SLOW_STEPS;
+      trial->peak = trial->misfit;
+    }
   }
 }
 
 /* Whether a resolved trial ends a chain of halvings toward a rough point that stands out from the noise */
 static PetscBool EndsAtRoughPoint(DPGSampler s, const Trial *trial)
 {
-  return (PetscBool)(trial->slow >= SLOW_STEPS && trial->peak > (1e-9 + 1e3 * Grain(s, trial->a)) * s->scale);
+  return (PetscBool)(trial->slow >= SLOW_STEPS && trial->peak > (1e-9 + 1e3 * Grain(s, trial->a)) * s->scale + 100 * s->noise);
 }
 
 static void Accept(DPGSampler s, const Trial *trial, const DPGPanel *panel)
@@ -289,25 +301,35 @@ DPGSampleReport DPGSamplerVisit(DPGSampler s, const DPGElement *element, PetscIn
   return s->report;
 }
 
-/* The mean of |f| over some points that depend on the geometry alone, so that every rank and every mesh has the same tolerances */
-static PetscReal TypicalSize(DPGSampler s)
+/*
+  Measures the size of the function and its noise on a few tiny panels. They depend on the geometry alone, so every rank and every
+  mesh has the same tolerances.
+*/
+static PetscErrorCode Survey(DPGSampler s)
 {
   const DPGGeometry geometry = s->geometry;
-  const int         nsamples = 64;
-  PetscReal         sum = 0, length = 0;
+  PetscReal         misfit[SURVEY], sum = 0, length = 0;
 
-  for (int i = 0; i < nsamples; i++) {
-    const PetscReal  place  = (i + 0.381966) / nsamples * (PetscReal)geometry->ncurves;
-    const PetscInt   curve  = (PetscInt)place, nedges = geometry->start[curve + 1] - geometry->start[curve] - 1;
-    const PetscReal  along  = fmod((i + 1) * 0.6180339887, 1) * (PetscReal)nedges;
-    const DPGElement sample = {.b = 1, .edge = geometry->start[curve] + (PetscInt)along, .curve = curve};
+  PetscFunctionBegin;
+  for (int i = 0; i < SURVEY; i++) {
+    const PetscInt   curve = (PetscInt)((i + 0.5) / SURVEY * (PetscReal)geometry->ncurves), first = geometry->start[curve];
+    const PetscReal  along = fmod((i + 1) * 0.6180339887, 1) * (PetscReal)(geometry->start[curve + 1] - first - 1);
+    const DPGElement edge  = {.b = 1, .edge = first + (PetscInt)along, .curve = curve};
+    Trial            trial = {.a = 0.99 * fmod(along, 1)};
+    DPGPanel         panel;
 
-    SetElement(s, &sample);
-    sum += s->edge_length * fabs(Value(s, fmod(along, 1)));
+    SetElement(s, &edge);
+    trial.b = trial.a + 1e-6;
+    Examine(s, &trial, s->field->per_edge ? 1 : PANEL_POINTS, &panel);
+    misfit[i] = trial.misfit > trial.tolerance / 8 ? trial.misfit : 0;
+    sum += s->edge_length * fabs(panel.f[0]);
     length += s->edge_length;
   }
+  PetscCall(PetscSortReal(SURVEY, misfit));
   s->element = NULL;
-  return sum / length;
+  s->scale   = sum / length;
+  s->noise   = 16 * misfit[SURVEY / 2];
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode DPGSamplerCreate(DPGGeometry geometry, const DPGField *field, PetscBool squared, DPGSampler *sampler)
@@ -321,7 +343,7 @@ PetscErrorCode DPGSamplerCreate(DPGGeometry geometry, const DPGField *field, Pet
   s->field    = field;
   s->squared  = squared;
   for (PetscInt c = 0; c < geometry->ncurves; c++) s->total_length += geometry->length[c];
-  s->scale = TypicalSize(s);
+  PetscCall(Survey(s));
   *sampler = s;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

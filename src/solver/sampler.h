@@ -32,6 +32,9 @@ DPGSampleReport DPGSamplerVisit(DPGSampler sampler, const DPGElement *element, P
 /* Not collective. Frees the sampler, and notes its fault if it met one: a value or an integral that is not finite, or an error code. */
 PetscErrorCode DPGSamplerDestroy(DPGSampler *sampler, DPGFault *fault);
 
+/* The panel's polynomial at x, which runs from -1 to 1 */
+PetscReal DPGPanelValue(const DPGPanel *panel, PetscReal x);
+
 /* The xi on the element of the point x in [-1, 1] on the panel */
 static inline PetscReal DPGPanelXi(const DPGElement *element, const DPGPanel *panel, PetscReal x)
 {
