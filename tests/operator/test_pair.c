@@ -119,7 +119,7 @@ static void CheckPair(DPGSegment a, DPGSegment b, PetscInt n)
   const DPGPairKernels *kernels[3];
   const int             nkernels           = GetKernels(kernels);
   Point                 sums[MODES][MODES] = {{0}};
-  PetscReal             block[MODES * MODES];
+  PetscReal             block[2 * MODES * MODES];
 
   for (int side = 0; side < 2; side++) Bisect(&pair[0], side, 0, 1, &pair[1], n, sums);
   for (int c = 0; c < 2 * nkernels * (int)PETSC_STATIC_ARRAY_LENGTH(sizes); c++) {
@@ -128,16 +128,21 @@ static void CheckPair(DPGSegment a, DPGSegment b, PetscInt n)
 
     pair[trial].degree  = columns - 1;
     pair[!trial].degree = rows - 1 - enrich;
-    kernels[c / 2 % nkernels]->block(1, &pair[!trial], enrich, 1, &pair[trial], block, MODES);
+    /* A lone pair has Gauss points in its lanes, and a longer list has pairs. */
+    for (PetscInt copies = 1; copies <= 2; copies++) {
+    const DPGSegment trials[] = {pair[trial], pair[trial]};
+
+    kernels[c / 2 % nkernels]->block(1, &pair[!trial], enrich, copies, trials, block, MODES);
     for (PetscInt i = 0; i < columns; i++) {
       for (PetscInt k = 0; k < rows; k++) {
         const Real  scale = sqrtl((2 * i + 1) * (2 * k + 1) * cabsl(slope)) / (2 * acosl(-1));
         const Point sum   = trial ? sums[k][i] : -slope / cabsl(slope) * sums[i][k];
 
-        assert_near(block[i * MODES + k], (double)(scale * creall(sum)), (double)(8 * PETSC_MACHINE_EPSILON * scale * cabsl(sums[0][0])));
+        assert_near(block[((copies - 1) * columns + i) * MODES + k], (double)(scale * creall(sum)), (double)(8 * PETSC_MACHINE_EPSILON * scale * cabsl(sums[0][0])));
       }
     }
   }
+}
 }
 
 static void TouchingPairsMatchQuadrature(void **state)
@@ -177,10 +182,59 @@ static void RandomPairsMatchQuadrature(void **state)
   }
 }
 
+/* Checks a block against its pairs one by one, and that it leaves the row below it alone. */
+static void CheckBlock(const DPGPairKernels *kernels, PetscInt ntest, const DPGSegment test[], PetscInt ntrial, const DPGSegment trial[])
+{
+  PetscInt   rows = 0, columns = 0;
+  PetscReal *block, *entries, single[MODES * MODES];
+
+  for (PetscInt i = 0; i < ntest; i++) rows += test[i].degree + 2;
+  for (PetscInt j = 0; j < ntrial; j++) columns += trial[j].degree + 1;
+  assert_petsc(PetscMalloc1((rows + 1) * columns, &block));
+  for (PetscInt k = 0; k < (rows + 1) * columns; k++) block[k] = 7;
+  kernels->block(ntest, test, 1, ntrial, trial, block, rows + 1);
+  entries = block;
+  for (PetscInt j = 0; j < ntrial; j++) {
+    for (PetscInt i = 0; i < ntest; entries += test[i++].degree + 2) {
+      assert_petsc(DPGPairBlock(1, &test[i], 1, 1, &trial[j], single, MODES));
+      for (PetscInt m = 0; m <= trial[j].degree; m++) {
+        for (PetscInt k = 0; k < test[i].degree + 2; k++) assert_near(entries[m * (rows + 1) + k], single[m * MODES + k], 1e-15);
+      }
+    }
+    entries += trial[j].degree * (rows + 1) + 1;
+  }
+  for (PetscInt m = 0; m < columns; m++) assert_true(block[m * (rows + 1) + rows] == 7);
+  assert_petsc(PetscFree(block));
+}
+
+static void BlocksOfAnyShapeHoldTheirPairs(void **state)
+{
+  const PetscInt        trials[] = {1, 2, 3, 7, 8, 9, 13, 64, 75};
+  const DPGPairKernels *kernels[3];
+  const int             nkernels = GetKernels(kernels);
+  DPGSegment            chain[80];
+
+  for (uint64_t seed = 0; seed < 2; seed++) {
+    double complex at = 0;
+
+    for (int i = 0; i < 80; i++) {
+      const double complex next = at + pow(10, -3 * TestRandom(seed, i) * (double)seed) * cexp(I * (3 * TestRandom(2, i) - 1.5));
+
+      chain[i] = Segment(at, next, seed ? (PetscInt)(6 * TestRandom(3, i)) : 1);
+      at       = next;
+    }
+    for (PetscInt ntest = 1; ntest < 14; ntest++) {
+      for (size_t t = 0; t < PETSC_STATIC_ARRAY_LENGTH(trials); t++) {
+        for (int k = 0; k < nkernels; k++) CheckBlock(kernels[k], ntest, &chain[t], trials[t], &chain[ntest % 3]);
+      }
+    }
+  }
+}
+
 int main(int argc, char **argv)
 {
   const struct CMUnitTest tests[] = {cmocka_unit_test(TouchingPairsMatchQuadrature), cmocka_unit_test(NearlyTouchingPairsMatchQuadrature),
-                                     cmocka_unit_test(RandomPairsMatchQuadrature)};
+                                     cmocka_unit_test(RandomPairsMatchQuadrature), cmocka_unit_test(BlocksOfAnyShapeHoldTheirPairs)};
 
   SetUpRule();
   return TEST_MAIN(tests);

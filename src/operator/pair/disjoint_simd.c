@@ -8,8 +8,6 @@
 */
 #include "operator/pair/second_kind.h"
 
-/* A panel keeps this many of its half lengths between its centre and a singularity. */
-#define CLEARANCE 1.5
 /* A panel with a smaller radius adds nothing. */
 #define NEGLIGIBLE 1e-20
 
@@ -64,11 +62,6 @@ static inline void Accumulate(PetscInt nlong, PetscInt nshort, const DPGVector Q
   }
 }
 
-static inline PetscInt RoundUpToLanes(PetscInt n)
-{
-  return (n + DPG_LANES - 1) / DPG_LANES * DPG_LANES;
-}
-
 /* A rule that is exact to the given degree, for the first modes of the shorter element. The centre is sign (1 + delta). */
 static void ApplyRule(Integral *integral, const Panel *panel, const PetscReal delta[2], PetscReal sign, PetscInt modes, PetscInt degree)
 {
@@ -93,6 +86,15 @@ static void ApplyRule(Integral *integral, const Panel *panel, const PetscReal de
   }
 }
 
+/* The Legendre terms that resolve Q_k, k < n, on a panel. Continued across the longer element, Q_k grows like P_k. */
+static PetscInt PanelTerms(PetscInt n, PetscReal radius, PetscReal to_end, PetscReal to_element)
+{
+  const DPGPairConstants *c     = DPGPairGetConstants();
+  const PetscInt          terms = DPGPairTerms(c, radius / to_end) + n - 1;
+
+  return to_element < DPG_PAIR_CLEARANCE * radius ? terms : PetscMin(terms, DPGPairTerms(c, radius / to_element));
+}
+
 static void IntegratePanel(Integral *integral, Panel panel)
 {
   const PetscReal along = panel.side ? -panel.depth : panel.depth, radius = panel.radius * integral->length;
@@ -101,17 +103,11 @@ static void IntegratePanel(Integral *integral, Panel panel)
   const PetscReal delta[2] = {sign * (from[0] + along * integral->slope[0]), sign * (from[1] + along * integral->slope[1])};
   const PetscReal to_end = sqrt(delta[0] * delta[0] + delta[1] * delta[1]), to_element = delta[0] > 0 ? to_end : fabs(delta[1]);
 
-  if (to_end >= CLEARANCE * radius) {
-    const DPGVector rate = DecayRate((DPGVector){to_end / radius, PetscMax(to_element / radius, CLEARANCE)});
-    /* The degree of a polynomial that matches Q_n on the panel. Across the longer element Q_n grows like P_n. */
-    PetscInt terms = (PetscInt)(DPG_PAIR_DECAY / rate[0]) + integral->nlong;
+  if (to_end >= DPG_PAIR_CLEARANCE * radius) {
+    const PetscInt terms = PanelTerms(integral->nlong, radius, to_end, to_element);
+    const PetscInt modes = panel.radius < 1 ? integral->nshort : PetscMin(integral->nshort, terms);
 
-    if (to_element >= CLEARANCE * radius) terms = PetscMin(terms, (PetscInt)(DPG_PAIR_DECAY / rate[1]) + 1);
-    {
-      const PetscInt modes = panel.radius < 1 ? integral->nshort : PetscMin(integral->nshort, terms);
-
-      ApplyRule(integral, &panel, delta, sign, modes, terms + modes - 2);
-    }
+    ApplyRule(integral, &panel, delta, sign, modes, terms + modes - 2);
   } else if (panel.radius > NEGLIGIBLE) {
     const PetscReal half = panel.radius / 2;
 

@@ -4,12 +4,19 @@
 #include "base/legendre.h"
 #include "base/simd.h"
 #include "operator/pair.h"
+#include <stdint.h>
 
 /* A count of modes, padded to whole vectors of any instruction set */
 #define DPG_PAIR_PADDED ((DPG_MAX_MODES + 7) / 8 * 8)
 
 /* Expansions are cut where their terms have fallen by exp(-DPG_PAIR_DECAY), which is a third of the machine epsilon. */
 #define DPG_PAIR_DECAY 37.0
+
+/* A Gauss rule keeps this many half lengths of its interval between the centre and a singularity. */
+#define DPG_PAIR_CLEARANCE 1.5
+
+/* The table of terms has eight entries for each power of two. */
+#define DPG_PAIR_BINS (8 * 56)
 
 typedef PetscReal DPGPairRow[DPG_PAIR_PADDED];
 
@@ -22,7 +29,21 @@ typedef struct {
 typedef struct {
   DPGPairRow root;                        /* sqrt(2k + 1) */
   PetscReal  inverse[16 * DPG_MAX_MODES]; /* 1/k, for the longest backward recurrence */
+  PetscReal beta[DPG_MAX_MODES]; /* (k + 1)^2/((2k + 1)(2k + 3)) */
+  PetscReal lead[DPG_MAX_MODES]; /* sqrt(2k + 1) times the limit of z^(k+1) Q_k(z) */
+  unsigned char terms[DPG_PAIR_BINS];
 } DPGPairConstants;
+
+/* The Legendre terms that resolve a function whose singularities lie 1/nearness half lengths from the centre of an interval */
+static inline PetscInt DPGPairTerms(const DPGPairConstants *constants, PetscReal nearness)
+{
+  const union {
+    PetscReal value;
+    int64_t   bits;
+  } number = {nearness};
+
+  return constants->terms[PetscMin(8 * 1023 - 1 - (number.bits >> 49), DPG_PAIR_BINS - 1)];
+}
 
 /* The tables are static, and filled on first use. */
 const DPGPairConstants *DPGPairGetConstants(void);
@@ -44,7 +65,7 @@ typedef struct {
                           PetscReal block[], size_t ld);
 } DPGPairKernels;
 
-/* At most DPG_LANES pairs in any position */
+/* Pairs in any position */
 PetscLogDouble DPG_SIMD_NAME(DPGPairClose)(PetscInt n, const DPGPair pairs[], PetscInt enrich, size_t ld);
 /* One pair of elements that do not meet, however near they are */
 PetscLogDouble DPG_SIMD_NAME(DPGPairDisjoint)(const DPGPair *pair, PetscInt enrich, size_t ld);

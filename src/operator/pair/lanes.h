@@ -4,6 +4,7 @@
 #include "base/simd.h"
 #include <stdint.h>
 
+#define ALWAYS_INLINE inline __attribute__((always_inline))
 #define LOG_2 0.69314718055994531
 
 /* The bits of a vector, or the result of a comparison: all ones in a lane where it holds */
@@ -12,6 +13,11 @@ typedef int64_t Mask __attribute__((vector_size(8 * DPG_LANES)));
 typedef struct {
   DPGVector re, im;
 } Complex;
+
+static inline PetscInt RoundUpToLanes(PetscInt n)
+{
+  return (n + DPG_LANES - 1) / DPG_LANES * DPG_LANES;
+}
 
 static inline DPGVector Broadcast(PetscReal x)
 {
@@ -112,16 +118,4 @@ static inline Complex Log(Complex z)
   angle = Select(y > x, PETSC_PI / 2 - angle, angle);
   angle = Select(z.re < 0, PETSC_PI - angle, angle);
   return (Complex){exponent * (LOG_2 / 2) + s * OddSeries(s * s), Select(z.im < 0, -angle, angle)};
-}
-
-/*
-  A lower bound, within 4 percent, of arcosh(a) = log(rho). A function that is analytic inside the ellipse with foci -1 and 1
-  and semi-major axis a has Legendre coefficients that fall like rho^-k.
-*/
-static inline DPGVector DecayRate(DPGVector a)
-{
-  DPGVector       m;
-  const DPGVector exponent = SplitExponent(a + Sqrt(Max(a * a - 1, Broadcast(0))), &m);
-
-  return exponent * LOG_2 + 2 * (m - 1) / (m + 1);
 }

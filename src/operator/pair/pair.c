@@ -3,14 +3,29 @@
 
 DPG_SIMD_DECLARE(DPGPairKernels, DPGPairKernelTable);
 
+static void ComputeConstants(DPGPairConstants *c)
+{
+  long double lead = 1;
+
+  for (int k = 0; k < DPG_PAIR_PADDED; k++) c->root[k] = sqrt(2.0 * k + 1);
+  for (int k = 1; k < (int)PETSC_STATIC_ARRAY_LENGTH(c->inverse); k++) c->inverse[k] = 1.0 / k;
+  for (int k = 0; k < DPG_MAX_MODES; k++) {
+    c->beta[k] = (k + 1.0) * (k + 1) / ((2 * k + 1) * (2 * k + 3));
+    c->lead[k] = (PetscReal)(lead * sqrtl(2 * k + 1));
+    lead *= (k + 1.0L) / (2 * k + 3);
+  }
+  for (int bin = 1; bin < DPG_PAIR_BINS; bin++) {
+    const PetscReal nearness = ldexp(1 - (bin % 8) / 16.0, -(bin / 8)); /* the largest in the bin */
+
+    c->terms[bin] = (unsigned char)ceil(DPG_PAIR_DECAY / acosh(1 / nearness));
+  }
+}
+
 const DPGPairConstants *DPGPairGetConstants(void)
 {
   static DPGPairConstants constants;
 
-  if (constants.root[0] == 0) {
-    for (int k = 0; k < DPG_PAIR_PADDED; k++) constants.root[k] = sqrt(2.0 * k + 1);
-    for (int k = 1; k < (int)PETSC_STATIC_ARRAY_LENGTH(constants.inverse); k++) constants.inverse[k] = 1.0 / k;
-  }
+  if (constants.root[0] == 0) ComputeConstants(&constants);
   return &constants;
 }
 
