@@ -1,0 +1,32 @@
+/*
+  The conforming Galerkin method: find a continuous piecewise polynomial phi, zero at free ends, with
+
+    <V phi', w'> + sum over closed curves of <phi, 1><w, 1>/(2 length)^2 = <f, w>   for all such w.
+
+  The form comes from D, because <V u', w'> = -<w, (V u')'>.
+*/
+#pragma once
+
+#include "operator/operator.h"
+#include "solver/load.h"
+
+typedef struct DPGGalerkinData *DPGGalerkin;
+
+/*
+  Borrows op, of any type and enrichment, and ksp. Refuses a mesh with an element of degree 0. Resets ksp and sets its operators,
+  so call it after KSPSetFromOptions(). With default_pc it installs the method's own preconditioner. Any other preconditioner
+  gets the whole matrix if op is dense, and otherwise its diagonal blocks.
+*/
+PetscErrorCode DPGGalerkinCreate(DPGOperator op, KSP ksp, PetscBool default_pc, DPGGalerkin *galerkin);
+PetscErrorCode DPGGalerkinDestroy(DPGGalerkin *galerkin);
+/*
+  Solves from a zero guess. phi and sigma are vectors of the mesh, and sigma becomes the L2 projection of V phi'. The caller
+  checks the solve with DPGKrylovCheck().
+*/
+PetscErrorCode DPGGalerkinSolve(DPGGalerkin galerkin, const DPGLoad *load, Vec phi, Vec sigma);
+
+/* Not collective. The unknowns: one for each node that is not a free end, and degree - 1 more on each element. */
+static inline PetscInt DPGGalerkinDofs(DPGMesh mesh)
+{
+  return mesh->Nmodes - mesh->Nnodes;
+}
