@@ -9,12 +9,11 @@ PetscErrorCode DPGOperatorCreate(DPGMesh mesh, DPGOperatorType type, PetscInt en
   PetscFunctionBegin;
   PetscCheck(enrich >= 0 && mesh->p_max + 1 + enrich <= DPG_MAX_MODES, mesh->comm, PETSC_ERR_ARG_OUTOFRANGE,
              "Enrichment %" PetscInt_FMT " is out of range", enrich);
-  PetscCheck(type == DPG_OPERATOR_DENSE, mesh->comm, PETSC_ERR_SUP, "The multipole operator is not available");
   PetscCall(PetscNew(op));
   **op = (struct DPGOperatorData){.type = type, .mesh = mesh, .enrich = enrich, .tolerance = tolerance, .cache = cache};
   mesh->references++;
   PetscCall(DPGEventBegin("DPGOperatorSetUp"));
-  code = DPGOperatorSetUp_Dense(*op);
+  code = type == DPG_OPERATOR_DENSE ? DPGOperatorSetUp_Dense(*op) : DPGOperatorSetUp_FMM(*op);
   PetscCall(DPGEventEnd("DPGOperatorSetUp"));
   if (code) PetscCall(DPGOperatorDestroy(op));
   PetscCall(code);

@@ -1,0 +1,288 @@
+#include "operator/fmm/near.h"
+#include "operator/fmm/cache.h"
+#include "operator/pair.h"
+
+/* The cache serves the meshes of hp refinement, and the pairs that cost more to compute than to look up. */
+enum { CACHED_ELEMENTS = 20000, CACHED_MODES = 3 };
+
+/* What recognises similar pairs of leaves */
+typedef struct {
+  DPGTable  shapes, pairs;
+  PetscInt *shape; /* [clusters] -1 unless it is a leaf within one edge */
+  PetscInt *block; /* [pairs.count] */
+  PetscInt  capacity;
+} Sharing;
+
+/* The shape of a leaf is numbered run by run of equal elements, each time from the shape of what came before. */
+static PetscErrorCode NumberShape(DPGTable *shapes, PetscInt n, const DPGElement element[], PetscInt *shape)
+{
+  PetscFunctionBegin;
+  *shape = -1;
+  if (!n || element[0].edge != element[n - 1].edge) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt first = 0, end = 0; first < n; first = end) {
+    const PetscReal width = element[first].b - element[first].a;
+    DPGKey          key   = {{(uint64_t)*shape, (uint64_t)element[first].degree}};
+
+    while (end < n && element[end].b - element[end].a == width && element[end].degree == element[first].degree) end++;
+    key.word[2] = (uint64_t)(end - first);
+    DPGKeySetComplex((PetscReal[]){width / (element[0].b - element[0].a), 0}, &key.word[3]);
+    PetscCall(DPGTableNumber(shapes, &key, shape));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static DPGSegment StraightLeaf(const DPGForest *forest, const DPGCluster *leaf)
+{
+  const DPGElement *element = DPGForestElements(forest, leaf);
+  DPGSegment        segment = {.end = {DPGElementPoint(forest->mesh->geometry, &element[0], -1),
+                                       DPGElementPoint(forest->mesh->geometry, &element[leaf->count - 1], 1)}};
+
+  DPGPointDifference(&segment.end[1], &segment.end[0], segment.half);
+  for (int c = 0; c < 2; c++) segment.half[c] /= 2;
+  return segment;
+}
+
+static PetscErrorCode FindBlock(DPGNear *near, Sharing *sharing, PetscInt test, PetscInt trial, PetscInt *block)
+{
+  const DPGCluster *cluster = near->forest->tree.cluster;
+
+  PetscFunctionBegin;
+  *block = near->nblocks;
+  if (sharing->shape[test] >= 0 && sharing->shape[trial] >= 0) {
+    const DPGSegment a = StraightLeaf(near->forest, &cluster[test]), b = StraightLeaf(near->forest, &cluster[trial]);
+    const PetscInt   known = sharing->pairs.count;
+    DPGKey           key   = DPGKeyOfSegments(&a, &b);
+    PetscInt         number;
+
+    key.word[4] += 4 * (uint64_t)sharing->shape[test];
+    key.word[5] = (uint64_t)sharing->shape[trial];
+    PetscCall(DPGTableNumber(&sharing->pairs, &key, &number));
+    PetscCall(DPGGrow(sizeof(PetscInt), sharing->pairs.count, &sharing->capacity, &sharing->block));
+    if (number == known) sharing->block[number] = near->nblocks;
+    *block = sharing->block[number];
+  }
+  if (*block < near->nblocks) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(DPGGrow(sizeof(DPGNearBlock), near->nblocks + 1, &near->capacity, &near->block));
+  near->block[near->nblocks++] = (DPGNearBlock){test, trial, 0};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The block with the columns of leaf t and the rows of its neighbour s */
+static PetscErrorCode FindMirror(DPGNear *near, Sharing *sharing, PetscInt t, PetscInt s, PetscInt *block)
+{
+  const DPGList *list = &near->list;
+  PetscInt       place;
+
+  PetscFunctionBegin;
+  if (s >= near->forest->nleaves) {
+    PetscCall(FindBlock(near, sharing, s, t, block));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(PetscFindInt(t, list->start[s + 1] - list->start[s], &list->source[list->start[s]], &place));
+  PetscCheck(place >= 0, PETSC_COMM_SELF, PETSC_ERR_PLIB, "The near field is not symmetric");
+  *block = near->uses[list->start[s] + place][0];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AssignBlocks(DPGNear *near)
+{
+  const DPGForest *forest  = near->forest;
+  const DPGList   *list    = &near->list;
+  Sharing          sharing = {0};
+  PetscInt         room    = 0;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(forest->tree.count, &sharing.shape));
+  for (PetscInt i = 0; i < forest->tree.count; i++) {
+    const DPGCluster *leaf = &forest->tree.cluster[i];
+
+    if ((i < forest->nleaves || i >= forest->nowned) && DPGClusterIsLeaf(leaf) && leaf->count && leaf->state == DPG_CLUSTER_OPEN)
+      PetscCall(NumberShape(&sharing.shapes, leaf->count, DPGForestElements(forest, leaf), &sharing.shape[i]));
+  }
+  for (PetscInt t = 0; t < forest->nleaves; t++) {
+    PetscCall(PetscSortInt(list->start[t + 1] - list->start[t], &list->source[list->start[t]]));
+    for (PetscInt i = list->start[t]; i < list->start[t + 1]; i++)
+      PetscCall(FindBlock(near, &sharing, t, list->source[i], &near->uses[i][0]));
+  }
+  for (PetscInt t = 0; t < forest->nleaves; t++) {
+    for (PetscInt i = list->start[t]; i < list->start[t + 1]; i++)
+      PetscCall(FindMirror(near, &sharing, t, list->source[i], &near->uses[i][1]));
+    if (list->source[list->start[t + 1] - 1] < forest->nleaves) continue;
+    PetscCall(DPGGrow(sizeof(PetscInt), near->nborder + 1, &room, &near->border));
+    near->border[near->nborder++] = t;
+  }
+  PetscCall(DPGTableClear(&sharing.shapes));
+  PetscCall(DPGTableClear(&sharing.pairs));
+  PetscCall(PetscFree(sharing.shape));
+  PetscCall(PetscFree(sharing.block));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The segments of the last few leaves, which successive blocks have in common */
+enum { RECENT = 4 };
+
+typedef struct {
+  PetscInt   leaf[RECENT]; /* plus one */
+  DPGSegment segments[RECENT][DPG_LEAF_ELEMENTS];
+} Recent;
+
+/* Keeps those of the other leaf in place. */
+static const DPGSegment *Segments(const DPGForest *forest, Recent *recent, PetscInt leaf, PetscInt other)
+{
+  PetscInt slot = leaf % RECENT;
+
+  if (leaf != other && recent->leaf[slot] == other + 1) slot = (slot + 1) % RECENT;
+  if (recent->leaf[slot] != leaf + 1) DPGForestSegments(forest, &forest->tree.cluster[leaf], recent->segments[slot]);
+  recent->leaf[slot] = leaf + 1;
+  return recent->segments[slot];
+}
+
+static size_t BlockSize(const DPGNear *near, const DPGNearBlock *block, PetscInt enrich)
+{
+  const DPGCluster *cluster = near->forest->tree.cluster;
+
+  return (size_t)DPGPadToOctets(DPGLeafSize(&cluster[block->test], enrich)) * (size_t)cluster[block->trial].modes;
+}
+
+static PetscErrorCode ComputeBlock(const DPGNear *near, Recent *recent, const DPGNearBlock *block, PetscInt enrich, PetscReal values[])
+{
+  const DPGForest  *forest = near->forest;
+  const DPGCluster *test = &forest->tree.cluster[block->test], *trial = &forest->tree.cluster[block->trial];
+  const DPGSegment *a    = Segments(forest, recent, block->test, block->trial);
+  const DPGSegment *b    = Segments(forest, recent, block->trial, block->test);
+  const PetscInt    rows = DPGLeafSize(test, enrich), ld = DPGPadToOctets(rows);
+
+  PetscFunctionBegin;
+  if (near->cache && forest->mesh->n <= CACHED_ELEMENTS && test->modes + trial->modes >= CACHED_MODES * (test->count + trial->count))
+    PetscCall(DPGOperatorCacheBlock(near->cache, test->count, a, enrich, trial->count, b, values, ld));
+  else PetscCall(DPGPairBlock(test->count, a, enrich, trial->count, b, values, ld));
+  for (PetscInt k = rows; k < ld; k++) {
+    for (PetscInt i = 0; i < trial->modes; i++) values[i * ld + k] = 0;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGNearCreate(const DPGForest *forest, DPGList *list, PetscInt enrich, DPGOperatorCache cache, DPGNear *near)
+{
+  Recent recent = {.leaf = {0}};
+  size_t size   = 0;
+
+  PetscFunctionBegin;
+  *near = (DPGNear){.forest = forest, .cache = cache, .enrich = enrich, .list = *list};
+  *list = (DPGList){0};
+  PetscCall(PetscMalloc1(near->list.start[forest->nleaves], &near->uses));
+  PetscCall(AssignBlocks(near));
+  for (PetscInt b = 0; b < near->nblocks; b++) {
+    near->block[b].start = size;
+    size += BlockSize(near, &near->block[b], enrich);
+  }
+  PetscCall(DPGStoreCreate(size, &near->store));
+  for (PetscInt b = 0; b < near->nblocks; b++)
+    PetscCall(ComputeBlock(near, &recent, &near->block[b], enrich, &near->store.values[near->block[b].start]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGNearDestroy(DPGNear *near)
+{
+  PetscFunctionBegin;
+  PetscCall(DPGListDestroy(&near->list));
+  PetscCall(PetscFree(near->uses));
+  PetscCall(PetscFree(near->block));
+  PetscCall(PetscFree(near->border));
+  PetscCall(DPGStoreDestroy(&near->store));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+size_t DPGNearBytes(const DPGNear *near)
+{
+  return sizeof(PetscReal) * near->store.count + sizeof(DPGNearBlock) * (size_t)near->nblocks +
+         sizeof(PetscInt) * ((size_t)near->forest->nowned + 3 * (size_t)near->list.start[near->forest->nleaves]);
+}
+
+/* What leaf t gets from its neighbours on other ranks, or from those on this one */
+static PetscLogDouble MultLeaf(const DPGNear *near, const DPGBlockKernels *kernels, PetscBool transpose, PetscBool ghosts, PetscInt t,
+                               const DPGHalo *in, PetscReal out[])
+{
+  const DPGCluster *cluster = near->forest->tree.cluster;
+  const PetscInt    extra = transpose ? 0 : near->enrich, size = DPGLeafSize(&cluster[t], extra);
+  PetscLogDouble    flops = 0;
+
+  out += DPGLeafStart(&cluster[t], extra);
+  for (PetscInt i = near->list.start[t]; i < near->list.start[t + 1]; i++) {
+    const DPGCluster *source = &cluster[near->list.source[i]];
+    const PetscReal  *block  = &near->store.values[near->block[near->uses[i][transpose]].start];
+
+    if ((source->rank != near->forest->rank) != ghosts) continue;
+    if (transpose)
+      flops += kernels->multtranspose(DPGLeafSize(source, near->enrich), size, block, DPGHaloLeaf(in, near->forest, source), out);
+    else flops += kernels->mult(size, source->modes, block, DPGHaloLeaf(in, near->forest, source), out);
+  }
+  return flops;
+}
+
+PetscErrorCode DPGNearMultLocal(const DPGNear *near, PetscBool transpose, PetscInt part, PetscInt parts, const DPGHalo *in, PetscReal out[])
+{
+  const DPGBlockKernels *kernels = DPG_SIMD_SELECT(DPGBlockTable);
+  const PetscInt64       n       = near->forest->nleaves;
+  PetscLogDouble         flops   = 0;
+
+  PetscFunctionBegin;
+  for (PetscInt t = (PetscInt)(n * part / parts); t < n * (part + 1) / parts; t++)
+    flops += MultLeaf(near, kernels, transpose, PETSC_FALSE, t, in, out);
+  PetscCall(PetscLogFlops(flops));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGNearMultBorder(const DPGNear *near, PetscBool transpose, const DPGHalo *in, PetscReal out[])
+{
+  const DPGBlockKernels *kernels = DPG_SIMD_SELECT(DPGBlockTable);
+  PetscLogDouble         flops   = 0;
+
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < near->nborder; i++) flops += MultLeaf(near, kernels, transpose, PETSC_TRUE, near->border[i], in, out);
+  PetscCall(PetscLogFlops(flops));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  PetscInt target, next;
+} Use;
+
+PetscErrorCode DPGNearMultEnriched(const DPGNear *near, PetscInt enrich, const DPGHalo *phi, PetscReal tau[])
+{
+  const DPGBlockKernels *kernels = DPG_SIMD_SELECT(DPGBlockTable);
+  const DPGForest       *forest  = near->forest;
+  PetscLogDouble         flops   = 0;
+  Recent                 recent  = {.leaf = {0}};
+  size_t                 largest = 0;
+  DPGStore               block;
+  PetscInt              *first;
+  Use                   *use; /* the entries of the list, chained by block */
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc2(near->nblocks, &first, near->list.start[forest->nleaves], &use));
+  for (PetscInt b = 0; b < near->nblocks; b++) {
+    first[b] = -1;
+    largest  = PetscMax(largest, BlockSize(near, &near->block[b], enrich));
+  }
+  for (PetscInt t = forest->nleaves - 1; t >= 0; t--) {
+    for (PetscInt i = near->list.start[t]; i < near->list.start[t + 1]; i++) {
+      use[i]                  = (Use){t, first[near->uses[i][0]]};
+      first[near->uses[i][0]] = i;
+    }
+  }
+  PetscCall(DPGStoreCreate(largest, &block));
+  for (PetscInt b = 0; b < near->nblocks; b++) {
+    if (first[b] >= 0) PetscCall(ComputeBlock(near, &recent, &near->block[b], enrich, block.values));
+    for (PetscInt i = first[b]; i >= 0; i = use[i].next) {
+      const DPGCluster *target = &forest->tree.cluster[use[i].target], *source = &forest->tree.cluster[near->list.source[i]];
+
+      flops += kernels->mult(DPGLeafSize(target, enrich), source->modes, block.values, DPGHaloLeaf(phi, forest, source),
+                             &tau[DPGLeafStart(target, enrich)]);
+    }
+  }
+  PetscCall(DPGStoreDestroy(&block));
+  PetscCall(PetscFree2(first, use));
+  PetscCall(PetscLogFlops(flops));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
