@@ -1,19 +1,146 @@
-/* The PETSc type PCDPG */
+/*
+  The PETSc type PCDPG. With the prolongation Z of panels.h and the coarse solver C of factor.h, it applies
+
+    8 (I - Z Z') + Z C Z'.
+*/
 #include "solver/pc/pc.h"
+#include "solver/pc/factor.h"
 #include <petsc/private/pcimpl.h>
+
+/* S on a straight line, as a multiple of the identity */
+static const PetscReal on_line = 1.0 / 8;
+
+typedef struct {
+  DPGForm          form;
+  DPGFrontSettings settings;
+  PetscReal        threshold; /* a single curve that is no thinner gets no coarse space */
+  PetscReal        thinness;  /* as found by the last set-up, or 0 */
+  Mat              Z;         /* NULL without a coarse space */
+  Vec              b, x;      /* coarse */
+  DPGFactor        factor;
+  DPGFactorInfo    info;
+} PC_DPG;
+
+static PetscErrorCode PCReset_DPG(PC pc)
+{
+  PC_DPG *dpg = pc->data;
+
+  PetscFunctionBegin;
+  PetscCall(DPGFactorDestroy(&dpg->factor));
+  PetscCall(MatDestroy(&dpg->Z));
+  PetscCall(VecDestroy(&dpg->b));
+  PetscCall(VecDestroy(&dpg->x));
+  dpg->thinness = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PCSetUp_DPG(PC pc)
+{
+  PC_DPG   *dpg = pc->data;
+  DPGPanels panels;
+
+  PetscFunctionBegin;
+  PetscCheck(dpg->form, PetscObjectComm((PetscObject)pc), PETSC_ERR_USER_INPUT,
+             "-%spc_type " PCDPG " serves only the normal equations of the DPG method", ((PetscObject)pc)->prefix ? ((PetscObject)pc)->prefix : "");
+  PetscCall(PCReset_DPG(pc));
+  PetscCall(DPGPanelsCreate(dpg->form, &panels));
+  dpg->thinness = panels.thinness;
+  if (dpg->form->mesh->geometry->ncurves > 1 || panels.thinness < dpg->threshold) {
+    dpg->settings.enrich = dpg->form->enrich;
+    PetscCall(DPGPanelsCreateProlongation(dpg->form->mesh, &panels, &dpg->Z));
+    PetscCall(MatCreateVecs(dpg->Z, &dpg->b, NULL));
+    PetscCall(VecDuplicate(dpg->b, &dpg->x));
+    PetscCall(DPGFactorCreate(&dpg->settings, &panels, dpg->b, &dpg->factor, &dpg->info));
+  }
+  PetscCall(DPGPanelsDestroy(&panels));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 static PetscErrorCode PCApply_DPG(PC pc, Vec r, Vec z)
 {
+  PC_DPG *dpg = pc->data;
+
   PetscFunctionBegin;
-  PetscCall(VecAXPBY(z, 8, 0, r));
+  PetscCall(VecAXPBY(z, 1 / on_line, 0, r));
+  if (!dpg->Z) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MatMultTranspose(dpg->Z, r, dpg->b));
+  PetscCall(DPGFactorSolve(dpg->factor, dpg->b, dpg->x));
+  PetscCall(VecAXPY(dpg->x, -1 / on_line, dpg->b));
+  PetscCall(MatMultAdd(dpg->Z, dpg->x, z, z));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PCSetFromOptions_DPG(PC pc, DPGOptionItems PetscOptionsObject)
+{
+  PC_DPG          *dpg       = pc->data;
+  MPI_Comm         comm      = PetscObjectComm((PetscObject)pc);
+  DPGFrontSettings settings  = dpg->settings;
+  PetscReal        threshold = dpg->threshold;
+
+  PetscFunctionBegin;
+  PetscOptionsHeadBegin(PetscOptionsObject, "Options of the DPG preconditioner");
+  PetscCall(PetscOptionsReal("-pc_dpg_threshold", "Thinness below which a single curve gets a coarse space (0: never, 1: always)", NULL,
+                             threshold, &threshold, NULL));
+  PetscCall(PetscOptionsReal("-pc_dpg_tol", "Accuracy of the coarse factorisation, which thin curves tighten", NULL, settings.tolerance,
+                             &settings.tolerance, NULL));
+  PetscCall(PetscOptionsInt("-pc_dpg_max_rank", "Most rows or columns that a cluster passes to its parent", NULL, settings.max_rank,
+                            &settings.max_rank, NULL));
+  PetscOptionsHeadEnd();
+  DPGCheckInput(threshold >= 0 && threshold <= 1, comm, "-pc_dpg_threshold must be between 0 and 1, not %g", (double)threshold);
+  DPGCheckInput(settings.tolerance > 0 && settings.tolerance < 1, comm, "-pc_dpg_tol must be above 0 and below 1, not %g",
+                (double)settings.tolerance);
+  DPGCheckInput(settings.max_rank >= 1, comm, "-pc_dpg_max_rank must be at least 1, not %" PetscInt_FMT, settings.max_rank);
+  dpg->settings  = settings;
+  dpg->threshold = threshold;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PCView_DPG(PC pc, PetscViewer viewer)
+{
+  PC_DPG   *dpg = pc->data;
+  PetscBool ascii;
+  PetscInt  fine, coarse;
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
+  if (!ascii) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscViewerASCIIPrintf(viewer, "  threshold %g, tolerance %g, rank at most %" PetscInt_FMT "\n", (double)dpg->threshold,
+                                   (double)dpg->settings.tolerance, dpg->settings.max_rank));
+  if (dpg->Z) {
+    PetscCall(MatGetSize(dpg->Z, &fine, &coarse));
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  thinness %.2g: a coarse space with %" PetscInt_FMT " of %" PetscInt_FMT " unknowns\n",
+                                     (double)dpg->thinness, coarse, fine));
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  coarse factors: largest rank %" PetscInt_FMT ", %.3g MB\n", dpg->info.rank,
+                                     dpg->info.bytes / 1e6));
+  } else if (dpg->thinness > 0) {
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  one curve, of thinness %.2g or more: 8 times the identity\n", (double)dpg->thinness));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PCDestroy_DPG(PC pc)
+{
+  PetscFunctionBegin;
+  PetscCall(PCReset_DPG(pc));
+  PetscCall(PetscFree(pc->data));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode PCCreate_DPG(PC pc)
 {
+  PC_DPG *dpg;
+
   PetscFunctionBegin;
+  PetscCall(PetscNew(&dpg));
+  *dpg                    = (PC_DPG){.settings = {.tolerance = 0.04, .max_rank = 400}, .threshold = 0.3};
+  pc->data                = dpg;
+  pc->ops->setup          = PCSetUp_DPG;
   pc->ops->apply          = PCApply_DPG;
   pc->ops->applytranspose = PCApply_DPG;
+  pc->ops->setfromoptions = PCSetFromOptions_DPG;
+  pc->ops->view           = PCView_DPG;
+  pc->ops->reset          = PCReset_DPG;
+  pc->ops->destroy        = PCDestroy_DPG;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -26,7 +153,12 @@ PetscErrorCode DPGPreconditionerRegister(void)
 
 PetscErrorCode DPGPreconditionerSetForm(PC pc, DPGForm form)
 {
-  return PETSC_SUCCESS;
+  PetscBool is_dpg;
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCDPG, &is_dpg));
+  if (is_dpg) ((PC_DPG *)pc->data)->form = form;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode DPGPreconditionerCreateMatrix(DPGForm form, Mat *P)

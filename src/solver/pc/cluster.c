@@ -1,0 +1,219 @@
+/* Recursive coordinate bisection of the panels, on one rank or across several */
+#include "solver/pc/cluster.h"
+
+/* A cut may miss its share of the modes by this fraction of them all. */
+static const PetscReal imbalance = 1.0 / 32;
+enum { MAX_BISECTIONS = 64 };
+
+/* Around the centres of the panels of all ranks, or around their ends */
+static PetscErrorCode FindBounds(MPI_Comm comm, const DPGCluster *cluster, PetscBool of_ends, DPGBounds *bounds)
+{
+  PetscReal most[2][2] = {{PETSC_MIN_REAL, PETSC_MIN_REAL}, {PETSC_MIN_REAL, PETSC_MIN_REAL}}; /* of -x and of x */
+
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < cluster->n; i++) {
+    const DPGSegment *segment = &cluster->panel[i].segment;
+
+    for (int c = 0; c < 2; c++) {
+      const PetscReal extent = of_ends ? fabs(segment->half[c]) : 0;
+
+      most[0][c] = PetscMax(most[0][c], extent - segment->centre.base[c]);
+      most[1][c] = PetscMax(most[1][c], extent + segment->centre.base[c]);
+    }
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, 4, MPIU_REAL, MPI_MAX, comm));
+  *bounds = (DPGBounds){{-most[0][0], -most[0][1]}, {most[1][0], most[1][1]}};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The panels whose centres have a coordinate below the cut get about the given share of the modes. */
+static PetscErrorCode FindCut(MPI_Comm comm, const DPGCluster *cluster, PetscReal share, int *axis, PetscReal *cut)
+{
+  DPGBounds range;
+  PetscReal best     = PETSC_MAX_REAL;
+
+  PetscFunctionBegin;
+  PetscCall(FindBounds(comm, cluster, PETSC_FALSE, &range));
+  *axis = range.upper[1] - range.lower[1] > range.upper[0] - range.lower[0];
+  for (int step = 0; step < MAX_BISECTIONS; step++) {
+    const PetscReal trial    = range.lower[*axis] / 2 + range.upper[*axis] / 2;
+    PetscInt        modes[2] = {0, 0};
+    PetscReal       excess;
+
+    for (PetscInt i = 0; i < cluster->n; i++) {
+      const DPGSegment *segment = &cluster->panel[i].segment;
+
+      modes[segment->centre.base[*axis] >= trial] += segment->degree + 1;
+    }
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, modes, 2, MPIU_INT, MPI_SUM, comm));
+    excess = modes[0] - share * (modes[0] + modes[1]);
+    if (fabs(excess) < best) {
+      best = fabs(excess);
+      *cut = trial;
+    }
+    if (best <= imbalance * (modes[0] + modes[1])) break;
+    (excess > 0 ? range.upper : range.lower)[*axis] = trial;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Copies this rank's panels to the two sides of the cut. */
+static PetscErrorCode Separate(MPI_Comm comm, const DPGCluster *cluster, PetscReal share, DPGCluster sides[2])
+{
+  int       axis   = 0;
+  PetscReal cut    = 0;
+  PetscInt  nbelow = 0;
+
+  PetscFunctionBegin;
+  PetscCall(FindCut(comm, cluster, share, &axis, &cut));
+  for (PetscInt i = 0; i < cluster->n; i++) nbelow += cluster->panel[i].segment.centre.base[axis] < cut;
+  sides[0] = sides[1] = (DPGCluster){0};
+  PetscCall(PetscMalloc1(nbelow, &sides[0].panel));
+  PetscCall(PetscMalloc1(cluster->n - nbelow, &sides[1].panel));
+  for (PetscInt i = 0; i < cluster->n; i++) {
+    DPGCluster *side = &sides[!(cluster->panel[i].segment.centre.base[axis] < cut)];
+
+    side->panel[side->n++] = cluster->panel[i];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* For panels whose centres differ by less than the rounding of their coordinates */
+static PetscErrorCode SeparateInOrder(const DPGCluster *cluster, DPGCluster halves[2])
+{
+  PetscFunctionBegin;
+  for (int s = 0; s < 2; s++) {
+    PetscCall(DPGClusterClear(&halves[s]));
+    halves[s].n = (cluster->n + s) / 2;
+    PetscCall(PetscMalloc1(halves[s].n, &halves[s].panel));
+    PetscCall(PetscArraycpy(halves[s].panel, cluster->panel + s * halves[0].n, halves[s].n));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGClusterHalve(const DPGCluster *cluster, DPGCluster halves[2])
+{
+  PetscFunctionBegin;
+  PetscCall(Separate(PETSC_COMM_SELF, cluster, 0.5, halves));
+  if (!halves[0].n || !halves[1].n) PetscCall(SeparateInOrder(cluster, halves));
+  for (int s = 0; s < 2; s++) {
+    DPGBounds bounds;
+
+    PetscCall(FindBounds(PETSC_COMM_SELF, &halves[s], PETSC_TRUE, &bounds));
+    PetscCall(DPGHaloAddSamples(&halves[s].halo, &bounds, cluster->halo.n, cluster->halo.sample));
+    PetscCall(DPGHaloAddPanels(&halves[s].halo, &bounds, halves[!s].n, halves[!s].panel));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Per rank of a communicator: how many items it sends or receives, and where they start */
+typedef struct {
+  PetscMPIInt *count, *start;
+  PetscMPIInt  total;
+} Counts;
+
+static void CountsAccumulate(Counts *counts, PetscMPIInt size)
+{
+  counts->total = 0;
+  for (PetscMPIInt r = 0; r < size; r++) {
+    counts->start[r] = counts->total;
+    counts->total += counts->count[r];
+  }
+}
+
+static PetscErrorCode CreateType(size_t bytes, MPI_Datatype *type)
+{
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Type_contiguous((PetscMPIInt)bytes, MPI_BYTE, type));
+  PetscCallMPI(MPI_Type_commit(type));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Adds to a halo, unless it is NULL, the samples that all ranks take of their panels. */
+static PetscErrorCode GatherSamples(MPI_Comm comm, const DPGBounds *bounds, const DPGCluster *sampled, DPGHalo *halo)
+{
+  DPGHalo      own = {0};
+  DPGSample   *samples;
+  Counts       counts;
+  MPI_Datatype type;
+  PetscMPIInt  size, n;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_size(comm, &size));
+  PetscCall(DPGHaloAddPanels(&own, bounds, sampled->n, sampled->panel));
+  PetscCall(PetscMPIIntCast(own.n, &n));
+  PetscCall(PetscMalloc2(size, &counts.count, size, &counts.start));
+  PetscCallMPI(MPI_Allgather(&n, 1, MPI_INT, counts.count, 1, MPI_INT, comm));
+  CountsAccumulate(&counts, size);
+  PetscCall(PetscMalloc1(counts.total, &samples));
+  PetscCall(CreateType(sizeof(DPGSample), &type));
+  PetscCallMPI(MPI_Allgatherv(own.sample, n, type, samples, counts.count, counts.start, type, comm));
+  PetscCallMPI(MPI_Type_free(&type));
+  if (halo) PetscCall(DPGHaloAddSamples(halo, bounds, counts.total, samples));
+  PetscCall(PetscFree(samples));
+  PetscCall(PetscFree2(counts.count, counts.start));
+  PetscCall(DPGHaloClear(&own));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Spreads the panels evenly and in order over the nranks ranks from first on, which pass the part that receives them. */
+static PetscErrorCode Spread(MPI_Comm comm, const DPGCluster *side, PetscInt total, PetscMPIInt first, PetscMPIInt nranks, DPGCluster *part)
+{
+  Counts       out, in;
+  MPI_Datatype type;
+  PetscMPIInt  size;
+  PetscInt     end;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_size(comm, &size));
+  PetscCallMPI(MPI_Scan(&side->n, &end, 1, MPIU_INT, MPI_SUM, comm));
+  PetscCall(PetscCalloc4(size, &out.count, size, &out.start, size, &in.count, size, &in.start));
+  for (PetscInt64 i = end - side->n; i < end; i++) out.count[first + i * nranks / total]++;
+  PetscCallMPI(MPI_Alltoall(out.count, 1, MPI_INT, in.count, 1, MPI_INT, comm));
+  CountsAccumulate(&out, size);
+  CountsAccumulate(&in, size);
+  if (part) {
+    part->n = in.total;
+    PetscCall(PetscMalloc1(part->n, &part->panel));
+  }
+  PetscCall(CreateType(sizeof(DPGPanel), &type));
+  PetscCallMPI(MPI_Alltoallv(side->panel, out.count, out.start, type, part ? part->panel : NULL, in.count, in.start, type, comm));
+  PetscCallMPI(MPI_Type_free(&type));
+  PetscCall(PetscFree4(out.count, out.start, in.count, in.start));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGClusterDivide(MPI_Comm comm, PetscMPIInt nfirst, const DPGCluster *cluster, DPGCluster *part)
+{
+  DPGCluster  sides[2];
+  PetscMPIInt rank, size;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  PetscCallMPI(MPI_Comm_size(comm, &size));
+  PetscCall(Separate(comm, cluster, (PetscReal)nfirst / size, sides));
+  *part = (DPGCluster){0};
+  for (int s = 0; s < 2; s++) {
+    const PetscBool mine = (PetscBool)(s == (rank >= nfirst));
+    DPGBounds       bounds;
+    PetscInt        total;
+
+    PetscCallMPI(MPI_Allreduce(&sides[s].n, &total, 1, MPIU_INT, MPI_SUM, comm));
+    if (!total) continue;
+    PetscCall(FindBounds(comm, &sides[s], PETSC_TRUE, &bounds));
+    if (mine) PetscCall(DPGHaloAddSamples(&part->halo, &bounds, cluster->halo.n, cluster->halo.sample));
+    PetscCall(GatherSamples(comm, &bounds, &sides[!s], mine ? &part->halo : NULL));
+    PetscCall(Spread(comm, &sides[s], total, s ? nfirst : 0, s ? size - nfirst : nfirst, mine ? part : NULL));
+  }
+  for (int s = 0; s < 2; s++) PetscCall(DPGClusterClear(&sides[s]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGClusterClear(DPGCluster *cluster)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree(cluster->panel));
+  PetscCall(DPGHaloClear(&cluster->halo));
+  cluster->n = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
