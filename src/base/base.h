@@ -1,4 +1,4 @@
-/* What every source file needs: PETSc, the version shims, and small helpers. */
+/* What every source file needs: a suitable PETSc, and log events. */
 #pragma once
 
 #include <dpgbem.h>
@@ -12,18 +12,6 @@
 #endif
 #if PETSC_VERSION_LT(3, 18, 0)
 #error "dpgbem needs PETSc 3.18 or newer"
-#endif
-
-#if PETSC_VERSION_LT(3, 19, 0)
-#define PETSC_SUCCESS 0
-#endif
-#if PETSC_VERSION_LT(3, 20, 0)
-#define PetscAssertPointer(pointer, arg) PetscValidPointer(pointer, arg)
-#endif
-#if PETSC_VERSION_LT(3, 23, 0)
-typedef PetscOptionItems *DPGOptionItems;
-#else
-typedef PetscOptionItems DPGOptionItems;
 #endif
 
 /* A bound on the Legendre coefficients that an element has in any space: trial, test, estimate or load */

@@ -37,22 +37,33 @@ PetscErrorCode DPGFaultRaise(MPI_Comm comm, DPGFault *fault)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode DPGWarningsAppend(DPGWarnings *warnings, const DPGWarnings *more)
+{
+  const char *earlier = warnings->text ? warnings->text : "";
+  char       *text;
+
+  PetscFunctionBegin;
+  if (!more->text) PetscFunctionReturn(PETSC_SUCCESS);
+
+  const size_t size = strlen(earlier) + strlen(more->text) + 1;
+  PetscCall(PetscMalloc1(size, &text));
+  (void)snprintf(text, size, "%s%s", earlier, more->text);
+  PetscCall(PetscFree(warnings->text));
+  warnings->text = text;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode DPGWarningsAdd(DPGWarnings *warnings, const char format[], ...)
 {
-  char    line[1024], *text;
+  char    line[1024];
   va_list arguments;
 
   PetscFunctionBegin;
   va_start(arguments, format);
-  (void)vsnprintf(line, sizeof(line), format, arguments);
+  (void)vsnprintf(line, sizeof(line) - 1, format, arguments);
   va_end(arguments);
-
-  const char  *earlier = warnings->text ? warnings->text : "";
-  const size_t size    = strlen(earlier) + strlen(line) + 2;
-  PetscCall(PetscMalloc1(size, &text));
-  (void)snprintf(text, size, "%s%s\n", earlier, line);
-  PetscCall(PetscFree(warnings->text));
-  warnings->text = text;
+  PetscCall(PetscStrlcat(line, "\n", sizeof(line)));
+  PetscCall(DPGWarningsAppend(warnings, &(DPGWarnings){line}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

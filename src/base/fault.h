@@ -29,4 +29,5 @@ typedef struct {
 
 /* Not collective */
 PetscErrorCode DPGWarningsAdd(DPGWarnings *warnings, const char format[], ...) __attribute__((format(printf, 2, 3)));
+PetscErrorCode DPGWarningsAppend(DPGWarnings *warnings, const DPGWarnings *more);
 PetscErrorCode DPGWarningsClear(DPGWarnings *warnings);

@@ -17,6 +17,12 @@ typedef struct {
   PetscInt  edge, curve, anchor, degree;
 } DPGElement;
 
+/*
+  As a fraction of its edge. Next to a vertex the parameter never runs out of digits, but a smaller element holds nothing that
+  double precision can see: even a jump in phi contributes only the square root of its size.
+*/
+#define DPG_SMALLEST_ELEMENT 1e-30
+
 /* The part of one curve that a rank owns: the local elements first to end - 1 */
 typedef struct {
   PetscInt  curve, first, end;

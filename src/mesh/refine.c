@@ -1,16 +1,10 @@
 #include "mesh/refine.h"
 #include "base/legendre.h"
 
-/*
-  Next to a vertex the parameter never runs out of digits, but an element of this relative size holds nothing that double
-  precision can see: even a jump in phi contributes only its square root.
-*/
-static const PetscReal smallest = 1e-30;
-
 PetscInt DPGElementMaxSplits(const DPGElement *element, PetscReal focus)
 {
   const PetscReal width = element->b - element->a, t = element->a + width * (1 + focus) / 2;
-  const PetscReal limit = PetscMax(4 * PETSC_MACHINE_EPSILON * PetscMin(fabs(t), 1 - t), smallest);
+  const PetscReal limit = PetscMax(4 * PETSC_MACHINE_EPSILON * PetscMin(fabs(t), 1 - t), DPG_SMALLEST_ELEMENT);
 
   return PetscMax(ilogb(width / limit), 0);
 }
