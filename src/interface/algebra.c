@@ -1,0 +1,104 @@
+/* The public view of the matrices, the solvers and the trial-to-test operator. */
+#include "base/legendre.h"
+#include "interface/object.h"
+
+static PetscErrorCode SetUpBlocks(DPG dpg)
+{
+  DPGSystem *system = &dpg->system;
+
+  PetscFunctionBegin;
+  PetscCall(DPGSetUp(dpg));
+  DPGCheckInput(!DPGIsGalerkin(dpg), DPGComm(dpg),
+                "The Galerkin method has no test space of its own; its matrix is the operator of the KSP");
+  if (!system->op) PetscCall(DPGSetUpSystem(dpg));
+  if (!system->Bsigma) PetscCall(DPGFormCreateSparseBlocks(system->form, &system->Bsigma, &system->Bhat));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGGetKSP(DPG dpg, KSP *normal, KSP *gram)
+{
+  PetscFunctionBegin;
+  PetscCall(DPGValidate(dpg));
+  if (normal) *normal = dpg->ksp;
+  if (gram) *gram = dpg->gram;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGGetMatrices(DPG dpg, Mat *D, Mat *Bsigma, Mat *Bhat, Mat *G, Mat *S)
+{
+  PetscFunctionBegin;
+  PetscCall(SetUpBlocks(dpg));
+  PetscCall(DPGFormSelectGram(dpg->system.form));
+  if (D) *D = dpg->system.op->D;
+  if (Bsigma) *Bsigma = dpg->system.Bsigma;
+  if (Bhat) *Bhat = dpg->system.Bhat;
+  if (G) *G = dpg->system.form->G;
+  if (S) *S = dpg->system.schur->S;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckLength(const char name[], Vec x, PetscInt expected, DPGFault *fault)
+{
+  PetscInt n = expected;
+
+  PetscFunctionBegin;
+  if (x) PetscCall(VecGetLocalSize(x, &n));
+  if (n != expected)
+    DPGFaultNote(fault, "The vector %s has %" PetscInt_FMT " local entries, and the current mesh needs %" PetscInt_FMT, name, n, expected);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGApplyTheta(DPG dpg, Vec phi, Vec sigma, Vec sigma_hat, Vec test)
+{
+  DPGFault fault = {0};
+
+  PetscFunctionBegin;
+  PetscCall(SetUpBlocks(dpg));
+
+  const DPGSystem *system = &dpg->system;
+  DPGMesh          mesh   = dpg->mesh;
+  Vec              r      = system->schur->r;
+
+  if (!test) DPGFaultNote(&fault, "DPGApplyTheta() needs a vector for the test function");
+  PetscCall(CheckLength("phi", phi, DPGMeshOffset(mesh, mesh->n, 0), &fault));
+  PetscCall(CheckLength("sigma", sigma, DPGMeshOffset(mesh, mesh->n, 0), &fault));
+  PetscCall(CheckLength("sigma_hat", sigma_hat, mesh->nnodes, &fault));
+  PetscCall(CheckLength("test", test, DPGFormOffsetV(system->form, mesh->n), &fault));
+  PetscCall(DPGFaultRaise(DPGComm(dpg), &fault));
+  if (phi) PetscCall(DPGFormMultPhi(system->form, phi, r));
+  else PetscCall(VecZeroEntries(r));
+  if (sigma) PetscCall(MatMultAdd(system->Bsigma, sigma, r, r));
+  if (sigma_hat) PetscCall(MatMultAdd(system->Bhat, sigma_hat, r, r));
+  PetscCall(DPGFormSolveGram(system->form, r, test));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGEvaluateTestFunction(DPG dpg, Vec test, PetscInt i, PetscReal xi, PetscReal *tau, PetscReal *v)
+{
+  const PetscScalar *values;
+  DPGFault           fault = {0};
+
+  PetscFunctionBegin;
+  PetscCall(DPGRequirePlace(dpg, i, xi));
+  PetscCheck(dpg->system.form && test, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONGSTATE,
+             "The test function must come from DPGApplyTheta() on the current mesh");
+
+  DPGForm         form = dpg->system.form;
+  DPGMesh         mesh = dpg->mesh;
+  const PetscInt  n    = mesh->element[i].degree + form->enrich + 1;
+  const PetscReal h    = mesh->h[i];
+  PetscReal       legendre[DPG_MAX_MODES];
+
+  PetscCall(CheckLength("test", test, DPGFormOffsetV(form, mesh->n), &fault));
+  PetscCheck(!fault.found, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ, "%s", fault.message);
+  PetscCall(VecGetArrayRead(test, &values));
+
+  const PetscScalar *c = values + DPGFormOffsetV(form, i);
+  legendre[0]          = DPGTestLength(form->space, mesh->geometry, mesh->element[i].curve) * c[0] + h * c[1] / 2;
+  for (PetscInt k = 1; k <= n; k++) legendre[k] = h * DPGFormAlpha(k) * c[k];
+  for (PetscInt k = 2; k <= n; k++) legendre[k - 2] -= h * DPGFormAlpha(k - 1) * c[k];
+  if (tau) *tau = DPGLegendreEvaluate(n, values + DPGMeshOffset(mesh, i, form->enrich), h, xi);
+  if (v) *v = DPGLegendreEvaluate(n + 1, legendre, h, xi);
+  PetscCall(VecRestoreArrayRead(test, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
