@@ -145,9 +145,15 @@ static PetscErrorCode InheritPrefix(KSP ksp, char prefix[], size_t size)
 /* Both spectra fill intervals as the mesh is refined, so Lanczos gains digits slowly; an eigenvalue is far better than its residual. */
 static PetscErrorCode CreateEigensolver(KSP ksp, EPS *eps)
 {
-  char prefix[256];
+  char      prefix[256];
+  PetscBool initialized;
 
   PetscFunctionBegin;
+  PetscCall(SlepcInitialized(&initialized));
+  if (!initialized) { /* callers need only PETSc, and SLEPc then leaves its start and end to them */
+    PetscCall(SlepcInitializeNoArguments());
+    PetscCall(PetscRegisterFinalize(SlepcFinalize));
+  }
   PetscCall(EPSCreate(PetscObjectComm((PetscObject)ksp), eps));
   PetscCall(InheritPrefix(ksp, prefix, sizeof(prefix)));
   PetscCall(EPSSetOptionsPrefix(*eps, prefix));
