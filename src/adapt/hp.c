@@ -4,7 +4,16 @@
 */
 #include "adapt/adapt.h"
 
-enum { JUDGING_DEGREE = 3, MAX_SPLITS = 8 };
+enum {
+  JUDGING_DEGREE = 3, /* below it the coefficients say nothing: the first two are the value and the slope of phi */
+  MAX_SPLITS     = 8,
+  MAX_RAISE      = 3
+};
+
+/* A vertex with a larger exponent turns by less than two degrees, and is judged as any other node is. */
+static const PetscReal straight = 0.99;
+/* At a slower decay per degree, a halving gains more than the same unknowns would as higher degrees. */
+static const PetscReal slowest_decay = 0.5;
 
 /* phi behaves like r^lambda at the given end of the element: pi over the larger of the two angles there. */
 static PetscReal Exponent(DPGGeometry geometry, const DPGElement *element, int side)
@@ -29,29 +38,58 @@ static PetscReal SingularRatio(PetscInt degree, PetscReal lambda)
   return sqrt((2 * k + 1) / (2 * k - 1)) * (k - 1 - lambda) / (k + 1 + lambda);
 }
 
+/* The steps of this gain that make up the factor */
 static PetscInt Steps(PetscReal factor, PetscReal gain, PetscInt most)
 {
   return (PetscInt)PetscClipInterval(ceil(log(factor) / log(gain)), 1, (PetscReal)most);
 }
 
+/*
+  Each halving toward r^lambda divides the error by 2^(lambda + 1/2), and each layer outward must make up for that by its degree.
+  The innermost element gains little from a high degree, so its own goes back toward the lowest.
+*/
 static DPGRefinement SplitToward(const DPGElement *element, PetscReal focus, PetscReal lambda, PetscReal factor)
 {
-  const PetscReal gain = pow(2, lambda + 0.5);
+  const PetscReal gain   = pow(2, lambda + 0.5);
+  const PetscInt  splits = Steps(0.7 * factor, gain, MAX_SPLITS);
 
-  return (DPGRefinement){.splits = Steps(factor, gain, MAX_SPLITS), .degree = element->degree, .focus = focus, .slope = log(gain) / log(8)};
+  return (DPGRefinement){.splits = splits, .degree = PetscMax(element->degree - (splits > 1), JUDGING_DEGREE), .focus = focus, .slope = (lambda + 0.5) / 4};
+}
+
+/* Whether the last coefficients fall as they do next to a jump in the load, where phi is like r log r */
+static PetscBool LooksLikeKink(PetscInt p, const PetscReal phi[])
+{
+  if (p <= JUDGING_DEGREE || phi[p] * phi[p - 2] <= 0) return PETSC_FALSE;
+  for (PetscInt k = p - 1; k <= p; k++) {
+    const PetscReal ratio = fabs(phi[k] / phi[k - 1]);
+
+    if (!(ratio > 0.8 * SingularRatio(k, 1) && ratio < 1)) return PETSC_FALSE;
+  }
+  return PETSC_TRUE;
+}
+
+/* The ratio of successive coefficients, from two pairs, because symmetry can make every other one vanish */
+static PetscReal Decay(PetscInt p, const PetscReal phi[])
+{
+  if (p <= JUDGING_DEGREE) return fabs(phi[p] / phi[p - 1]);
+  return sqrt(hypot(phi[p], phi[p - 1]) / hypot(phi[p - 2], phi[p - 3]));
 }
 
 DPGRefinement DPGChooseHP(DPGGeometry geometry, const DPGElement *element, const PetscReal phi[], PetscReal rough, PetscReal factor)
 {
   const PetscInt p = element->degree;
 
-  if (p < JUDGING_DEGREE) return (DPGRefinement){.degree = PetscMin(p + Steps(factor, 6, 2), JUDGING_DEGREE)};
+  if (p < JUDGING_DEGREE) return (DPGRefinement){.degree = PetscMin(p + Steps(factor, 6, MAX_RAISE), JUDGING_DEGREE)};
   if (!isnan(rough)) return SplitToward(element, rough, 1, factor);
 
-  const int       side   = phi[p] * phi[p - 1] > 0;
-  const PetscReal lambda = Exponent(geometry, element, side), ratio = fabs(phi[p]) / fabs(phi[p - 1]);
+  const PetscReal     exponent[2] = {Exponent(geometry, element, 0), Exponent(geometry, element, 1)}, decay = Decay(p, phi);
+  const int           side  = phi[p] * phi[p - 1] > 0; /* the signs alternate if the first end dominates */
+  const DPGRefinement halve = {.splits = 1, .degree = p};
 
-  if (ratio > 0.7 * SingularRatio(p, lambda) || p == DPG_MAX_DEGREE)
-    return SplitToward(element, side ? 1 : -1, lambda, DPGElementAtVertex(element, side) ? factor : 1);
-  return (DPGRefinement){.degree = PetscMin(p + Steps(factor, 20, 2), DPG_MAX_DEGREE)};
+  /* The coefficients of two corners hide each other. */
+  if (exponent[0] < straight && exponent[1] < straight && (decay > 0.1 || p > JUDGING_DEGREE)) return halve;
+  if (exponent[side] < straight ? fabs(phi[p]) > fmin(0.7 * SingularRatio(p, exponent[side]), slowest_decay) * fabs(phi[p - 1]) : LooksLikeKink(p, phi))
+    return SplitToward(element, side ? 1 : -1, exponent[side], factor);
+  if (p == DPG_MAX_DEGREE || (p > JUDGING_DEGREE + 1 && decay > slowest_decay)) return halve;
+  return (DPGRefinement){.degree = PetscMin(p + Steps(factor / 3, 1 / fmin(fmax(decay, 0.15), slowest_decay), MAX_RAISE), DPG_MAX_DEGREE)};
 }
