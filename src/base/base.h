@@ -14,6 +14,12 @@
 #error "dpgbem needs PETSc 3.18 or newer"
 #endif
 
+#if PETSC_VERSION_LT(3, 23, 0)
+typedef PetscOptionItems *DPGOptionItems;
+#else
+typedef PetscOptionItems DPGOptionItems;
+#endif
+
 /* A bound on the Legendre coefficients that an element has in any space: trial, test, estimate or load */
 #define DPG_MAX_MODES (DPG_MAX_DEGREE + DPG_MAX_ENRICH + 6)
 

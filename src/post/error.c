@@ -8,7 +8,7 @@ typedef struct {
   PetscReal        h, sum;
 } Deviation;
 
-static void AddPanel(const DPGElement *element, const DPGPanel *panel, void *ctx)
+static void AddPanel(const DPGElement *element, const DPGSampledPanel *panel, void *ctx)
 {
   Deviation       *deviation = ctx;
   const PetscReal  radius    = deviation->h / 2 * (panel->b - panel->a) / (element->b - element->a);

@@ -162,7 +162,7 @@ typedef struct {
 } LoadIntegral;
 
 /* With x = sin(theta)^2, w dx = 2 (1 - x) s(x) dtheta. */
-static void AddLoadPanel(const DPGElement *element, const DPGPanel *panel, void *ctx)
+static void AddLoadPanel(const DPGElement *element, const DPGSampledPanel *panel, void *ctx)
 {
   LoadIntegral    *integral = ctx;
   const Tip       *tip      = integral->tip;

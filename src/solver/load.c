@@ -8,7 +8,7 @@ typedef struct {
   PetscReal  size;   /* of |f| */
 } Integrals;
 
-static void AddPanel(const DPGElement *element, const DPGPanel *panel, void *ctx)
+static void AddPanel(const DPGElement *element, const DPGSampledPanel *panel, void *ctx)
 {
   Integrals       *integrals = ctx;
   const PetscReal  share     = (panel->b - panel->a) / (element->b - element->a);

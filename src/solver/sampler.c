@@ -116,7 +116,7 @@ static PetscReal Value(DPGSampler s, PetscReal t)
 }
 
 /* The barycentric formula, on the differences from one value so that a constant is exact */
-PetscReal DPGPanelValue(const DPGPanel *panel, PetscReal x)
+PetscReal DPGPanelValue(const DPGSampledPanel *panel, PetscReal x)
 {
   static PetscReal barycentric[DPG_MAX_GAUSS + 1][DPG_MAX_GAUSS];
   PetscReal       *weight = barycentric[panel->n], numerator = 0, denominator = 0;
@@ -136,7 +136,7 @@ PetscReal DPGPanelValue(const DPGPanel *panel, PetscReal x)
 }
 
 /* The distance at t between the function and the polynomial of the panel */
-static PetscReal Misfit(DPGSampler s, const DPGPanel *panel, PetscReal t)
+static PetscReal Misfit(DPGSampler s, const DPGSampledPanel *panel, PetscReal t)
 {
   return fabs(Value(s, t) - DPGPanelValue(panel, ((t - panel->a) + (t - panel->b)) / (panel->b - panel->a)));
 }
@@ -168,7 +168,7 @@ static void NoteRough(DPGSampler s, PetscReal a, PetscReal b)
 }
 
 /* Samples the panel of a trial at n points and tests it. */
-static void Examine(DPGSampler s, Trial *trial, PetscInt n, DPGPanel *panel)
+static void Examine(DPGSampler s, Trial *trial, PetscInt n, DPGSampledPanel *panel)
 {
   const PetscReal  a = trial->a, b = trial->b, width = b - a, grain = PetscMax(Grain(s, a), Grain(s, b));
   const PetscReal *x, *w;
@@ -209,7 +209,7 @@ static PetscBool EndsAtRoughPoint(DPGSampler s, const Trial *trial)
   return (PetscBool)(trial->slow >= SLOW_STEPS && trial->peak > (1e-9 + 1e3 * Grain(s, trial->a)) * s->scale + 100 * s->noise);
 }
 
-static void Accept(DPGSampler s, const Trial *trial, const DPGPanel *panel)
+static void Accept(DPGSampler s, const Trial *trial, const DPGSampledPanel *panel)
 {
   s->report.error += (trial->misfit + trial->tolerance) * (trial->b - trial->a) / (s->element->b - s->element->a);
   s->visit(s->element, panel, s->ctx);
@@ -220,7 +220,7 @@ static PetscInt Halve(DPGSampler s, const Trial *parent, PetscInt n, Trial next[
 {
   const PetscReal middle = (parent->a + parent->b) / 2, peak = PetscMax(parent->peak, parent->misfit);
   Trial           half[2] = {{.a = parent->a, .b = middle, .peak = peak}, {.a = middle, .b = parent->b, .peak = peak}};
-  DPGPanel        panel[2];
+  DPGSampledPanel panel[2];
   PetscInt        count = 0;
 
   for (int i = 0; i < 2; i++) {
@@ -248,7 +248,7 @@ static PetscInt Halve(DPGSampler s, const Trial *parent, PetscInt n, Trial next[
 /* Accepts the trial if it is resolved or if it must be. */
 static PetscBool Try(DPGSampler s, Trial *trial, PetscInt n, PetscBool must)
 {
-  DPGPanel panel;
+  DPGSampledPanel panel;
 
   Examine(s, trial, n, &panel);
   if (!must && trial->misfit > trial->tolerance) return PETSC_FALSE;
@@ -290,7 +290,7 @@ DPGSampleReport DPGSamplerVisit(DPGSampler s, const DPGElement *element, PetscIn
   s->report = (DPGSampleReport){.rough = NAN};
   if (s->field->per_edge) {
     const PetscReal value = Value(s, (element->a + element->b) / 2);
-    DPGPanel        panel;
+    DPGSampledPanel panel;
 
     panel.a = element->a;
     panel.b = element->b;
@@ -316,7 +316,7 @@ static PetscErrorCode Survey(DPGSampler s)
     const PetscReal  along = fmod((i + 1) * 0.6180339887, 1) * (PetscReal)(geometry->start[curve + 1] - first - 1);
     const DPGElement edge  = {.b = 1, .edge = first + (PetscInt)along, .curve = curve};
     Trial            trial = {.a = 0.99 * fmod(along, 1)};
-    DPGPanel         panel;
+    DPGSampledPanel  panel;
 
     SetElement(s, &edge);
     trial.b = trial.a + 1e-6;

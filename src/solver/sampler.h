@@ -13,10 +13,10 @@ typedef struct {
   PetscReal a, b;
   PetscInt  n;
   PetscReal f[DPG_MAX_GAUSS];
-} DPGPanel;
+} DPGSampledPanel;
 
 /* Called for each panel of an element, in no particular order */
-typedef void (*DPGPanelVisitor)(const DPGElement *element, const DPGPanel *panel, void *ctx);
+typedef void (*DPGPanelVisitor)(const DPGElement *element, const DPGSampledPanel *panel, void *ctx);
 
 typedef struct {
   PetscReal rough; /* the xi of a point, in or at the end of the element, where the function is not smooth; or NaN */
@@ -33,10 +33,10 @@ DPGSampleReport DPGSamplerVisit(DPGSampler sampler, const DPGElement *element, P
 PetscErrorCode DPGSamplerDestroy(DPGSampler *sampler, DPGFault *fault);
 
 /* The panel's polynomial at x, which runs from -1 to 1 */
-PetscReal DPGPanelValue(const DPGPanel *panel, PetscReal x);
+PetscReal DPGPanelValue(const DPGSampledPanel *panel, PetscReal x);
 
 /* The xi on the element of the point x in [-1, 1] on the panel */
-static inline PetscReal DPGPanelXi(const DPGElement *element, const DPGPanel *panel, PetscReal x)
+static inline PetscReal DPGPanelXi(const DPGElement *element, const DPGSampledPanel *panel, PetscReal x)
 {
   return (((panel->a - element->a) + (panel->b - element->b)) + (panel->b - panel->a) * x) / (element->b - element->a);
 }

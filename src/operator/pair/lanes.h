@@ -5,7 +5,7 @@
 #include <stdint.h>
 
 #define ALWAYS_INLINE inline __attribute__((always_inline))
-#define LOG_2 0.69314718055994531
+#define LOG_2         0.69314718055994531
 
 /* The bits of a vector, or the result of a comparison: all ones in a lane where it holds */
 typedef int64_t Mask __attribute__((vector_size(8 * DPG_LANES)));
@@ -89,6 +89,18 @@ static inline DPGVector SplitExponent(DPGVector x, DPGVector *mantissa)
 
   *mantissa = (DPGVector)((bits & 0xFFFFFFFFFFFFF) | (Mask)Broadcast(1));
   return (DPGVector)((bits >> 52) | (Mask)Broadcast(0x1p52)) - (0x1p52 + 1023);
+}
+
+/*
+  A lower bound, within 4 percent, of arcosh(a) = log(rho). A function that is analytic inside the ellipse with foci -1 and 1
+  and semi-major axis a has Legendre coefficients that fall like rho^-k.
+*/
+static inline DPGVector DecayRate(DPGVector a)
+{
+  DPGVector       m;
+  const DPGVector exponent = SplitExponent(a + Sqrt(Max(a * a - 1, Broadcast(0))), &m);
+
+  return exponent * LOG_2 + 2 * (m - 1) / (m + 1);
 }
 
 /* sum_k square^k/(2k + 1), to rounding for |square| <= tan(pi/16)^2 */

@@ -10,18 +10,6 @@
 #include "operator/pair/kernels.h"
 #include "operator/pair/lanes.h"
 
-/*
-  A lower bound, within 4 percent, of arcosh(a) = log(rho). A function that is analytic inside the ellipse with foci -1 and 1
-  and semi-major axis a has Legendre coefficients that fall like rho^-k.
-*/
-static inline DPGVector DecayRate(DPGVector a)
-{
-  DPGVector       m;
-  const DPGVector exponent = SplitExponent(a + Sqrt(Max(a * a - 1, Broadcast(0))), &m);
-
-  return exponent * LOG_2 + 2 * (m - 1) / (m + 1);
-}
-
 /* Upward, which multiplies rounding errors by rho^k. It sets only the given lanes. */
 static inline void SecondKindForward(PetscInt n, Complex delta, Complex factor, Mask lanes, DPGVector values[])
 {

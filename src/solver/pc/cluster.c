@@ -6,7 +6,7 @@ static const PetscReal imbalance = 1.0 / 32;
 enum { MAX_BISECTIONS = 64 };
 
 /* Around the centres of the panels of all ranks, or around their ends */
-static PetscErrorCode FindBounds(MPI_Comm comm, const DPGCluster *cluster, PetscBool of_ends, DPGBounds *bounds)
+static PetscErrorCode FindBounds(MPI_Comm comm, const DPGPanelSet *cluster, PetscBool of_ends, DPGBounds *bounds)
 {
   PetscReal most[2][2] = {{PETSC_MIN_REAL, PETSC_MIN_REAL}, {PETSC_MIN_REAL, PETSC_MIN_REAL}}; /* of -x and of x */
 
@@ -27,10 +27,10 @@ static PetscErrorCode FindBounds(MPI_Comm comm, const DPGCluster *cluster, Petsc
 }
 
 /* The panels whose centres have a coordinate below the cut get about the given share of the modes. */
-static PetscErrorCode FindCut(MPI_Comm comm, const DPGCluster *cluster, PetscReal share, int *axis, PetscReal *cut)
+static PetscErrorCode FindCut(MPI_Comm comm, const DPGPanelSet *cluster, PetscReal share, int *axis, PetscReal *cut)
 {
   DPGBounds range;
-  PetscReal best     = PETSC_MAX_REAL;
+  PetscReal best = PETSC_MAX_REAL;
 
   PetscFunctionBegin;
   PetscCall(FindBounds(comm, cluster, PETSC_FALSE, &range));
@@ -58,7 +58,7 @@ static PetscErrorCode FindCut(MPI_Comm comm, const DPGCluster *cluster, PetscRea
 }
 
 /* Copies this rank's panels to the two sides of the cut. */
-static PetscErrorCode Separate(MPI_Comm comm, const DPGCluster *cluster, PetscReal share, DPGCluster sides[2])
+static PetscErrorCode Separate(MPI_Comm comm, const DPGPanelSet *cluster, PetscReal share, DPGPanelSet sides[2])
 {
   int       axis   = 0;
   PetscReal cut    = 0;
@@ -67,11 +67,11 @@ static PetscErrorCode Separate(MPI_Comm comm, const DPGCluster *cluster, PetscRe
   PetscFunctionBegin;
   PetscCall(FindCut(comm, cluster, share, &axis, &cut));
   for (PetscInt i = 0; i < cluster->n; i++) nbelow += cluster->panel[i].segment.centre.base[axis] < cut;
-  sides[0] = sides[1] = (DPGCluster){0};
+  sides[0] = sides[1] = (DPGPanelSet){0};
   PetscCall(PetscMalloc1(nbelow, &sides[0].panel));
   PetscCall(PetscMalloc1(cluster->n - nbelow, &sides[1].panel));
   for (PetscInt i = 0; i < cluster->n; i++) {
-    DPGCluster *side = &sides[!(cluster->panel[i].segment.centre.base[axis] < cut)];
+    DPGPanelSet *side = &sides[!(cluster->panel[i].segment.centre.base[axis] < cut)];
 
     side->panel[side->n++] = cluster->panel[i];
   }
@@ -79,11 +79,11 @@ static PetscErrorCode Separate(MPI_Comm comm, const DPGCluster *cluster, PetscRe
 }
 
 /* For panels whose centres differ by less than the rounding of their coordinates */
-static PetscErrorCode SeparateInOrder(const DPGCluster *cluster, DPGCluster halves[2])
+static PetscErrorCode SeparateInOrder(const DPGPanelSet *cluster, DPGPanelSet halves[2])
 {
   PetscFunctionBegin;
   for (int s = 0; s < 2; s++) {
-    PetscCall(DPGClusterClear(&halves[s]));
+    PetscCall(DPGPanelSetClear(&halves[s]));
     halves[s].n = (cluster->n + s) / 2;
     PetscCall(PetscMalloc1(halves[s].n, &halves[s].panel));
     PetscCall(PetscArraycpy(halves[s].panel, cluster->panel + s * halves[0].n, halves[s].n));
@@ -91,7 +91,7 @@ static PetscErrorCode SeparateInOrder(const DPGCluster *cluster, DPGCluster halv
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DPGClusterHalve(const DPGCluster *cluster, DPGCluster halves[2])
+PetscErrorCode DPGPanelSetHalve(const DPGPanelSet *cluster, DPGPanelSet halves[2])
 {
   PetscFunctionBegin;
   PetscCall(Separate(PETSC_COMM_SELF, cluster, 0.5, halves));
@@ -100,8 +100,8 @@ PetscErrorCode DPGClusterHalve(const DPGCluster *cluster, DPGCluster halves[2])
     DPGBounds bounds;
 
     PetscCall(FindBounds(PETSC_COMM_SELF, &halves[s], PETSC_TRUE, &bounds));
-    PetscCall(DPGHaloAddSamples(&halves[s].halo, &bounds, cluster->halo.n, cluster->halo.sample));
-    PetscCall(DPGHaloAddPanels(&halves[s].halo, &bounds, halves[!s].n, halves[!s].panel));
+    PetscCall(DPGFringeAddSamples(&halves[s].fringe, &bounds, cluster->fringe.n, cluster->fringe.sample));
+    PetscCall(DPGFringeAddPanels(&halves[s].fringe, &bounds, halves[!s].n, halves[!s].panel));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -129,10 +129,10 @@ static PetscErrorCode CreateType(size_t bytes, MPI_Datatype *type)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Adds to a halo, unless it is NULL, the samples that all ranks take of their panels. */
-static PetscErrorCode GatherSamples(MPI_Comm comm, const DPGBounds *bounds, const DPGCluster *sampled, DPGHalo *halo)
+/* Adds to a fringe, unless it is NULL, the samples that all ranks take of their panels. */
+static PetscErrorCode GatherSamples(MPI_Comm comm, const DPGBounds *bounds, const DPGPanelSet *sampled, DPGFringe *fringe)
 {
-  DPGHalo      own = {0};
+  DPGFringe    own = {0};
   DPGSample   *samples;
   Counts       counts;
   MPI_Datatype type;
@@ -140,7 +140,7 @@ static PetscErrorCode GatherSamples(MPI_Comm comm, const DPGBounds *bounds, cons
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_size(comm, &size));
-  PetscCall(DPGHaloAddPanels(&own, bounds, sampled->n, sampled->panel));
+  PetscCall(DPGFringeAddPanels(&own, bounds, sampled->n, sampled->panel));
   PetscCall(PetscMPIIntCast(own.n, &n));
   PetscCall(PetscMalloc2(size, &counts.count, size, &counts.start));
   PetscCallMPI(MPI_Allgather(&n, 1, MPI_INT, counts.count, 1, MPI_INT, comm));
@@ -149,15 +149,16 @@ static PetscErrorCode GatherSamples(MPI_Comm comm, const DPGBounds *bounds, cons
   PetscCall(CreateType(sizeof(DPGSample), &type));
   PetscCallMPI(MPI_Allgatherv(own.sample, n, type, samples, counts.count, counts.start, type, comm));
   PetscCallMPI(MPI_Type_free(&type));
-  if (halo) PetscCall(DPGHaloAddSamples(halo, bounds, counts.total, samples));
+  if (fringe) PetscCall(DPGFringeAddSamples(fringe, bounds, counts.total, samples));
   PetscCall(PetscFree(samples));
   PetscCall(PetscFree2(counts.count, counts.start));
-  PetscCall(DPGHaloClear(&own));
+  PetscCall(DPGFringeClear(&own));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Spreads the panels evenly and in order over the nranks ranks from first on, which pass the part that receives them. */
-static PetscErrorCode Spread(MPI_Comm comm, const DPGCluster *side, PetscInt total, PetscMPIInt first, PetscMPIInt nranks, DPGCluster *part)
+static PetscErrorCode Spread(MPI_Comm comm, const DPGPanelSet *side, PetscInt total, PetscMPIInt first, PetscMPIInt nranks,
+                             DPGPanelSet *part)
 {
   Counts       out, in;
   MPI_Datatype type;
@@ -183,16 +184,16 @@ static PetscErrorCode Spread(MPI_Comm comm, const DPGCluster *side, PetscInt tot
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DPGClusterDivide(MPI_Comm comm, PetscMPIInt nfirst, const DPGCluster *cluster, DPGCluster *part)
+PetscErrorCode DPGPanelSetDivide(MPI_Comm comm, PetscMPIInt nfirst, const DPGPanelSet *cluster, DPGPanelSet *part)
 {
-  DPGCluster  sides[2];
+  DPGPanelSet sides[2];
   PetscMPIInt rank, size;
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscCallMPI(MPI_Comm_size(comm, &size));
   PetscCall(Separate(comm, cluster, (PetscReal)nfirst / size, sides));
-  *part = (DPGCluster){0};
+  *part = (DPGPanelSet){0};
   for (int s = 0; s < 2; s++) {
     const PetscBool mine = (PetscBool)(s == (rank >= nfirst));
     DPGBounds       bounds;
@@ -201,19 +202,19 @@ PetscErrorCode DPGClusterDivide(MPI_Comm comm, PetscMPIInt nfirst, const DPGClus
     PetscCallMPI(MPI_Allreduce(&sides[s].n, &total, 1, MPIU_INT, MPI_SUM, comm));
     if (!total) continue;
     PetscCall(FindBounds(comm, &sides[s], PETSC_TRUE, &bounds));
-    if (mine) PetscCall(DPGHaloAddSamples(&part->halo, &bounds, cluster->halo.n, cluster->halo.sample));
-    PetscCall(GatherSamples(comm, &bounds, &sides[!s], mine ? &part->halo : NULL));
+    if (mine) PetscCall(DPGFringeAddSamples(&part->fringe, &bounds, cluster->fringe.n, cluster->fringe.sample));
+    PetscCall(GatherSamples(comm, &bounds, &sides[!s], mine ? &part->fringe : NULL));
     PetscCall(Spread(comm, &sides[s], total, s ? nfirst : 0, s ? size - nfirst : nfirst, mine ? part : NULL));
   }
-  for (int s = 0; s < 2; s++) PetscCall(DPGClusterClear(&sides[s]));
+  for (int s = 0; s < 2; s++) PetscCall(DPGPanelSetClear(&sides[s]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DPGClusterClear(DPGCluster *cluster)
+PetscErrorCode DPGPanelSetClear(DPGPanelSet *cluster)
 {
   PetscFunctionBegin;
   PetscCall(PetscFree(cluster->panel));
-  PetscCall(DPGHaloClear(&cluster->halo));
+  PetscCall(DPGFringeClear(&cluster->fringe));
   cluster->n = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -31,7 +31,7 @@ typedef struct {
   DPGFactorInfo           info;
 } Builder;
 
-static PetscInt CountModes(const DPGCluster *cluster)
+static PetscInt CountModes(const DPGPanelSet *cluster)
 {
   PetscInt n = 0;
 
@@ -52,50 +52,50 @@ static PetscErrorCode Finish(Builder *builder, const DPGFront *front, Node *node
 }
 
 /* Consumes the fronts of the node's children. */
-static PetscErrorCode Join(Builder *builder, DPGFront parts[2], const DPGHalo *halo, DPGFront *front, Node *node)
+static PetscErrorCode Join(Builder *builder, DPGFront parts[2], const DPGFringe *fringe, DPGFront *front, Node *node)
 {
   PetscFunctionBegin;
-  PetscCall(DPGFrontCreateParent(builder->settings, parts, halo, front, &node->expansion));
+  PetscCall(DPGFrontCreateParent(builder->settings, parts, fringe, front, &node->expansion));
   for (int s = 0; s < 2; s++) PetscCall(DPGFrontDestroy(&parts[s]));
   PetscCall(Finish(builder, front, node));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Consumes a cluster that this rank holds alone. */
-static PetscErrorCode BuildLocal(Builder *builder, DPGCluster *cluster, DPGFront *front, Node **result)
+static PetscErrorCode BuildLocal(Builder *builder, DPGPanelSet *cluster, DPGFront *front, Node **result)
 {
   Node *node;
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&node));
   if (cluster->n > 1 && CountModes(cluster) > LEAF_MODES) {
-    DPGCluster halves[2];
-    DPGFront   parts[2];
+    DPGPanelSet halves[2];
+    DPGFront    parts[2];
 
-    PetscCall(DPGClusterHalve(cluster, halves));
+    PetscCall(DPGPanelSetHalve(cluster, halves));
     PetscCall(PetscFree(cluster->panel));
     for (int s = 0; s < 2; s++) PetscCall(BuildLocal(builder, &halves[s], &parts[s], &node->child[s]));
-    PetscCall(Join(builder, parts, &cluster->halo, front, node));
+    PetscCall(Join(builder, parts, &cluster->fringe, front, node));
   } else {
     node->first = builder->n;
     for (PetscInt i = 0; i < cluster->n; i++) {
       for (PetscInt k = 0; k <= cluster->panel[i].segment.degree; k++) builder->index[builder->n++] = cluster->panel[i].first + k;
     }
-    PetscCall(DPGFrontCreateLeaf(builder->settings, cluster->n, cluster->panel, &cluster->halo, front, &node->expansion));
+    PetscCall(DPGFrontCreateLeaf(builder->settings, cluster->n, cluster->panel, &cluster->fringe, front, &node->expansion));
     PetscCall(Finish(builder, front, node));
   }
-  PetscCall(DPGClusterClear(cluster));
+  PetscCall(DPGPanelSetClear(cluster));
   *result = node;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Consumes a cluster that the ranks of group share, which are those from first on. Only that rank gets the front. */
-static PetscErrorCode Build(Builder *builder, MPI_Comm group, PetscMPIInt first, DPGCluster *cluster, DPGFront *front)
+static PetscErrorCode Build(Builder *builder, MPI_Comm group, PetscMPIInt first, DPGPanelSet *cluster, DPGFront *front)
 {
   DPGFactor   factor = builder->factor;
   PetscMPIInt rank, size, middle;
   MPI_Comm    subgroup;
-  DPGCluster  part;
+  DPGPanelSet part;
   DPGFront    parts[2];
 
   PetscFunctionBegin;
@@ -107,7 +107,7 @@ static PetscErrorCode Build(Builder *builder, MPI_Comm group, PetscMPIInt first,
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   middle = first + size / 2;
-  PetscCall(DPGClusterDivide(group, size / 2, cluster, &part));
+  PetscCall(DPGPanelSetDivide(group, size / 2, cluster, &part));
   PetscCall(PetscFree(cluster->panel));
   PetscCallMPI(MPI_Comm_split(group, rank >= middle, rank, &subgroup));
   PetscCall(Build(builder, subgroup, rank >= middle ? middle : first, &part, &parts[0]));
@@ -122,20 +122,20 @@ static PetscErrorCode Build(Builder *builder, MPI_Comm group, PetscMPIInt first,
     *node        = (Node){.child = {factor->root, NULL}, .remote = middle};
     factor->root = node;
     PetscCall(DPGFrontReceive(factor->comm, middle, factor->tag, &parts[1]));
-    PetscCall(Join(builder, parts, &cluster->halo, front, node));
+    PetscCall(Join(builder, parts, &cluster->fringe, front, node));
   }
-  PetscCall(DPGClusterClear(cluster));
+  PetscCall(DPGPanelSetClear(cluster));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode DPGFactorCreate(const DPGFrontSettings *settings, const DPGPanels *panels, Vec layout, DPGFactor *factor,
                                DPGFactorInfo *info)
 {
-  Builder    builder = {.settings = settings};
-  DPGCluster all     = {.n = panels->n};
-  DPGFront   front   = {0};
-  DPGFactor  f;
-  IS         index;
+  Builder     builder = {.settings = settings};
+  DPGPanelSet all     = {.n = panels->n};
+  DPGFront    front   = {0};
+  DPGFactor   f;
+  IS          index;
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&f));

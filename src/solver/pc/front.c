@@ -127,7 +127,7 @@ static PetscErrorCode Eliminate(PetscInt n, DPGArray energy, DPGArray map, DPGAr
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Reduce(const DPGFrontSettings *settings, PetscInt nparts, const DPGFront parts[], const DPGHalo *halo,
+static PetscErrorCode Reduce(const DPGFrontSettings *settings, PetscInt nparts, const DPGFront parts[], const DPGFringe *fringe,
                              DPGFront *front, DPGArray *expansion)
 {
   DPGSkeleton skeleton[2];
@@ -138,7 +138,7 @@ static PetscErrorCode Reduce(const DPGFrontSettings *settings, PetscInt nparts, 
     DPGModes candidates;
 
     PetscCall(Concatenate(nparts, parts, side, &candidates));
-    PetscCall(DPGSkeletonCreate(side, candidates, halo, settings->max_rank, &skeleton[side]));
+    PetscCall(DPGSkeletonCreate(side, candidates, fringe, settings->max_rank, &skeleton[side]));
     PetscCall(PetscFree(candidates.mode));
     front->modes[side] = skeleton[side].modes;
   }
@@ -186,7 +186,7 @@ static PetscErrorCode CreateFullFront(const DPGFrontSettings *settings, PetscInt
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DPGFrontCreateLeaf(const DPGFrontSettings *settings, PetscInt n, const DPGPanel panels[], const DPGHalo *halo,
+PetscErrorCode DPGFrontCreateLeaf(const DPGFrontSettings *settings, PetscInt n, const DPGPanel panels[], const DPGFringe *fringe,
                                   DPGFront *front, DPGArray *expansion)
 {
   PetscInt nmodes = 0;
@@ -196,7 +196,7 @@ PetscErrorCode DPGFrontCreateLeaf(const DPGFrontSettings *settings, PetscInt n, 
   PetscFunctionBegin;
   for (PetscInt i = 0; i < n; i++) nmodes += panels[i].segment.degree + 1;
   PetscCall(CreateFullFront(settings, n, panels, nmodes, &full));
-  PetscCall(Reduce(settings, 1, &full, halo, front, &to_full));
+  PetscCall(Reduce(settings, 1, &full, fringe, front, &to_full));
   PetscCall(DPGArrayCreate(nmodes, to_full.n, expansion));
   PetscCall(DPGArrayCopy(to_full, *expansion));
   PetscCall(PetscFree(to_full.entry));
@@ -204,11 +204,11 @@ PetscErrorCode DPGFrontCreateLeaf(const DPGFrontSettings *settings, PetscInt n, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DPGFrontCreateParent(const DPGFrontSettings *settings, const DPGFront parts[2], const DPGHalo *halo, DPGFront *front,
+PetscErrorCode DPGFrontCreateParent(const DPGFrontSettings *settings, const DPGFront parts[2], const DPGFringe *fringe, DPGFront *front,
                                     DPGArray *expansion)
 {
   PetscFunctionBegin;
-  PetscCall(Reduce(settings, 2, parts, halo, front, expansion));
+  PetscCall(Reduce(settings, 2, parts, fringe, front, expansion));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -8,7 +8,7 @@
 #pragma once
 
 #include "solver/pc/blas.h"
-#include "solver/pc/halo.h"
+#include "solver/pc/fringe.h"
 
 typedef struct {
   PetscInt  enrich;
@@ -25,9 +25,9 @@ typedef struct {
   Both give the front of a cluster and its expansion, which maps (eliminated, x, w) to the panels' coefficients, or to the fronts of the
   two parts. The eliminated unknowns have the identity as their energy, and no coupling to any other.
 */
-PetscErrorCode DPGFrontCreateLeaf(const DPGFrontSettings *settings, PetscInt n, const DPGPanel panels[], const DPGHalo *halo,
+PetscErrorCode DPGFrontCreateLeaf(const DPGFrontSettings *settings, PetscInt n, const DPGPanel panels[], const DPGFringe *fringe,
                                   DPGFront *front, DPGArray *expansion);
-PetscErrorCode DPGFrontCreateParent(const DPGFrontSettings *settings, const DPGFront parts[2], const DPGHalo *halo, DPGFront *front,
+PetscErrorCode DPGFrontCreateParent(const DPGFrontSettings *settings, const DPGFront parts[2], const DPGFringe *fringe, DPGFront *front,
                                     DPGArray *expansion);
 PetscErrorCode DPGFrontDestroy(DPGFront *front);
 

@@ -5,7 +5,7 @@
 static const PetscReal max_importance = 3e7;
 
 /* The Gram matrix of the candidates' entries outside the cluster, each times its importance */
-static PetscErrorCode CreateGram(DPGSide side, DPGModes candidates, const DPGHalo *halo, const PetscReal importance[], DPGArray *gram)
+static PetscErrorCode CreateGram(DPGSide side, DPGModes candidates, const DPGFringe *fringe, const PetscReal importance[], DPGArray *gram)
 {
   const DPGSide other = side == DPG_ROWS ? DPG_COLUMNS : DPG_ROWS;
   DPGModes      modes[2];
@@ -13,7 +13,7 @@ static PetscErrorCode CreateGram(DPGSide side, DPGModes candidates, const DPGHal
 
   PetscFunctionBegin;
   modes[side] = candidates;
-  PetscCall(DPGHaloCreateModes(halo, other, candidates, &modes[other]));
+  PetscCall(DPGFringeCreateModes(fringe, other, candidates, &modes[other]));
   PetscCall(DPGModesCreateBlock(modes[DPG_ROWS], modes[DPG_COLUMNS], &block));
   PetscCall(DPGArrayCreate(candidates.n, candidates.n, gram));
   PetscCall(
@@ -22,7 +22,7 @@ static PetscErrorCode CreateGram(DPGSide side, DPGModes candidates, const DPGHal
     const DPGMode *mode = &candidates.mode[j];
 
     /* The mode of a curve stays in the skeleton until the cluster holds the whole curve. */
-    if (mode->k == DPG_CURVE_MODE && DPGHaloHasCurve(halo, mode->panel.curve)) *DPGArrayAt(*gram, j, j) += 1;
+    if (mode->k == DPG_CURVE_MODE && DPGFringeHasCurve(fringe, mode->panel.curve)) *DPGArrayAt(*gram, j, j) += 1;
     for (PetscInt i = 0; i <= j; i++) *DPGArrayAt(*gram, i, j) *= importance[i] * importance[j];
   }
   PetscCall(PetscFree(block));
@@ -30,7 +30,7 @@ static PetscErrorCode CreateGram(DPGSide side, DPGModes candidates, const DPGHal
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DPGSkeletonCreate(DPGSide side, DPGModes candidates, const DPGHalo *halo, PetscInt max_size, DPGSkeleton *skeleton)
+PetscErrorCode DPGSkeletonCreate(DPGSide side, DPGModes candidates, const DPGFringe *fringe, PetscInt max_size, DPGSkeleton *skeleton)
 {
   const PetscInt n = candidates.n;
   PetscInt      *order, *pivot, size;
@@ -41,7 +41,7 @@ PetscErrorCode DPGSkeletonCreate(DPGSide side, DPGModes candidates, const DPGHal
   PetscCall(PetscMalloc1(n, &order));
   PetscCall(PetscMalloc2(n, &importance, n, &pivot));
   for (PetscInt j = 0; j < n; j++) importance[j] = PetscMin(candidates.mode[j].importance, max_importance);
-  PetscCall(CreateGram(side, candidates, halo, importance, &factor));
+  PetscCall(CreateGram(side, candidates, fringe, importance, &factor));
   PetscCall(DPGArrayPivotedCholesky(factor, order, &size));
   size = PetscMin(size, max_size);
   PetscCall(DPGArraySolve("L", "N", DPGArrayPart(factor, 0, 0, size, size), DPGArrayPart(factor, 0, size, size, n - size)));

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solver/pc/blas.h"
-#include "solver/pc/halo.h"
+#include "solver/pc/fringe.h"
 
 typedef struct {
   DPGModes  modes;         /* the skeleton */
@@ -11,6 +11,6 @@ typedef struct {
 } DPGSkeleton;
 
 /* Not collective. Chooses at most max_size of the candidates. */
-PetscErrorCode DPGSkeletonCreate(DPGSide side, DPGModes candidates, const DPGHalo *halo, PetscInt max_size, DPGSkeleton *skeleton);
+PetscErrorCode DPGSkeletonCreate(DPGSide side, DPGModes candidates, const DPGFringe *fringe, PetscInt max_size, DPGSkeleton *skeleton);
 /* Frees all but the modes, which the caller keeps. */
 PetscErrorCode DPGSkeletonRelease(DPGSkeleton *skeleton);

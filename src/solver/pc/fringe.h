@@ -15,21 +15,21 @@ typedef struct {
 typedef struct {
   PetscInt   n, capacity;
   DPGSample *sample;
-} DPGHalo;
+} DPGFringe;
 
 typedef struct {
   PetscReal lower[2], upper[2];
 } DPGBounds;
 
-/* These add to the halo of a cluster that lies within the bounds. */
-PetscErrorCode DPGHaloAddPanels(DPGHalo *halo, const DPGBounds *bounds, PetscInt n, const DPGPanel panels[]);
-PetscErrorCode DPGHaloAddSamples(DPGHalo *halo, const DPGBounds *bounds, PetscInt n, const DPGSample samples[]);
-PetscErrorCode DPGHaloClear(DPGHalo *halo);
+/* These add to the fringe of a cluster that lies within the bounds. */
+PetscErrorCode DPGFringeAddPanels(DPGFringe *fringe, const DPGBounds *bounds, PetscInt n, const DPGPanel panels[]);
+PetscErrorCode DPGFringeAddSamples(DPGFringe *fringe, const DPGBounds *bounds, PetscInt n, const DPGSample samples[]);
+PetscErrorCode DPGFringeClear(DPGFringe *fringe);
 
 /*
   Rows or columns whose entries with the given modes of the cluster, which are of the other side, have about the Gram matrix that
   those of all the other panels have. Free outside->mode with PetscFree().
 */
-PetscErrorCode DPGHaloCreateModes(const DPGHalo *halo, DPGSide side, DPGModes inside, DPGModes *outside);
+PetscErrorCode DPGFringeCreateModes(const DPGFringe *fringe, DPGSide side, DPGModes inside, DPGModes *outside);
 /* Whether the curve of a panel of the cluster goes on outside it */
-PetscBool DPGHaloHasCurve(const DPGHalo *halo, PetscInt curve);
+PetscBool DPGFringeHasCurve(const DPGFringe *fringe, PetscInt curve);

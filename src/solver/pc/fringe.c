@@ -1,5 +1,5 @@
 /* Thinning the panels outside a cluster */
-#include "solver/pc/halo.h"
+#include "solver/pc/fringe.h"
 #include "solver/pc/plane.h"
 #include <stdlib.h>
 #define TUNE(n, d) (getenv(n) ? atof(getenv(n)) : (d))
@@ -13,14 +13,14 @@ static PetscReal spread;
   Adds a sample whose centre has the given distance from the cluster, or lets the last one stand for it too. A panel that touches
   the cluster is always kept. *last is the distance of the last one.
 */
-static PetscErrorCode Add(DPGHalo *halo, const DPGSample *sample, PetscReal distance, PetscReal *last)
+static PetscErrorCode Add(DPGFringe *fringe, const DPGSample *sample, PetscReal distance, PetscReal *last)
 {
   const DPGSegment *segment = &sample->panel.segment;
 
   PetscFunctionBegin;
   if (!spread) spread = TUNE("SPREAD", 0.7);
-  if (halo->n) {
-    DPGSample      *kept   = &halo->sample[halo->n - 1];
+  if (fringe->n) {
+    DPGSample      *kept   = &fringe->sample[fringe->n - 1];
     const PetscReal extent = (DPGSegmentLength(segment) + DPGSegmentLength(&kept->panel.segment)) / 2;
 
     if (DPGPointDistance(&segment->centre, &kept->panel.segment.centre) + extent < spread * PetscMin(distance, *last)) {
@@ -29,12 +29,12 @@ static PetscErrorCode Add(DPGHalo *halo, const DPGSample *sample, PetscReal dist
       PetscFunctionReturn(PETSC_SUCCESS);
     }
   }
-  if (halo->n == halo->capacity) {
-    halo->capacity = 2 * halo->capacity + 64;
-    PetscCall(PetscRealloc(sizeof(DPGSample) * halo->capacity, &halo->sample));
+  if (fringe->n == fringe->capacity) {
+    fringe->capacity = 2 * fringe->capacity + 64;
+    PetscCall(PetscRealloc(sizeof(DPGSample) * fringe->capacity, &fringe->sample));
   }
-  halo->sample[halo->n++] = *sample;
-  *last                   = distance;
+  fringe->sample[fringe->n++] = *sample;
+  *last                       = distance;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -46,7 +46,7 @@ static PetscReal DistanceFromBounds(const DPGBounds *bounds, const DPGPanel *pan
   return DPGBoxDistance(bounds->lower, bounds->upper, x) - 2 * PETSC_MACHINE_EPSILON * (fabs(x[0]) + fabs(x[1]));
 }
 
-PetscErrorCode DPGHaloAddPanels(DPGHalo *halo, const DPGBounds *bounds, PetscInt n, const DPGPanel panels[])
+PetscErrorCode DPGFringeAddPanels(DPGFringe *fringe, const DPGBounds *bounds, PetscInt n, const DPGPanel panels[])
 {
   PetscReal last = 0;
 
@@ -54,32 +54,32 @@ PetscErrorCode DPGHaloAddPanels(DPGHalo *halo, const DPGBounds *bounds, PetscInt
   for (PetscInt i = 0; i < n; i++) {
     const PetscReal length = DPGSegmentLength(&panels[i].segment);
 
-    PetscCall(Add(halo, &(DPGSample){panels[i], length, length}, DistanceFromBounds(bounds, &panels[i]), &last));
+    PetscCall(Add(fringe, &(DPGSample){panels[i], length, length}, DistanceFromBounds(bounds, &panels[i]), &last));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DPGHaloAddSamples(DPGHalo *halo, const DPGBounds *bounds, PetscInt n, const DPGSample samples[])
+PetscErrorCode DPGFringeAddSamples(DPGFringe *fringe, const DPGBounds *bounds, PetscInt n, const DPGSample samples[])
 {
   PetscReal last = 0;
 
   PetscFunctionBegin;
-  for (PetscInt i = 0; i < n; i++) PetscCall(Add(halo, &samples[i], DistanceFromBounds(bounds, &samples[i].panel), &last));
+  for (PetscInt i = 0; i < n; i++) PetscCall(Add(fringe, &samples[i], DistanceFromBounds(bounds, &samples[i].panel), &last));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DPGHaloClear(DPGHalo *halo)
+PetscErrorCode DPGFringeClear(DPGFringe *fringe)
 {
   PetscFunctionBegin;
-  PetscCall(PetscFree(halo->sample));
-  *halo = (DPGHalo){0};
+  PetscCall(PetscFree(fringe->sample));
+  *fringe = (DPGFringe){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscBool DPGHaloHasCurve(const DPGHalo *halo, PetscInt curve)
+PetscBool DPGFringeHasCurve(const DPGFringe *fringe, PetscInt curve)
 {
-  for (PetscInt i = 0; i < halo->n; i++) {
-    if (halo->sample[i].panel.curve == curve) return PETSC_TRUE;
+  for (PetscInt i = 0; i < fringe->n; i++) {
+    if (fringe->sample[i].panel.curve == curve) return PETSC_TRUE;
   }
   return PETSC_FALSE;
 }
@@ -130,16 +130,16 @@ static PetscBool HasCurveMode(DPGModes modes, PetscInt curve)
   return PETSC_FALSE;
 }
 
-PetscErrorCode DPGHaloCreateModes(const DPGHalo *halo, DPGSide side, DPGModes inside, DPGModes *outside)
+PetscErrorCode DPGFringeCreateModes(const DPGFringe *fringe, DPGSide side, DPGModes inside, DPGModes *outside)
 {
-  DPGHalo    thinned = {0};
+  DPGFringe  thinned = {0};
   PetscReal *distance, last = 0;
   size_t     room = inside.n;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc1(halo->n, &distance));
-  for (PetscInt i = 0; i < halo->n; i++) {
-    PetscCall(Add(&thinned, &halo->sample[i], DistanceFromModes(inside, &halo->sample[i].panel), &last));
+  PetscCall(PetscMalloc1(fringe->n, &distance));
+  for (PetscInt i = 0; i < fringe->n; i++) {
+    PetscCall(Add(&thinned, &fringe->sample[i], DistanceFromModes(inside, &fringe->sample[i].panel), &last));
     distance[thinned.n - 1] = last;
   }
   for (PetscInt i = 0; i < thinned.n; i++) room += thinned.sample[i].panel.segment.degree + 1 + FAR_MODES;
@@ -148,11 +148,11 @@ PetscErrorCode DPGHaloCreateModes(const DPGHalo *halo, DPGSide side, DPGModes in
   for (PetscInt i = 0; i < inside.n; i++) {
     const DPGPanel *panel = &inside.mode[i].panel;
 
-    if (inside.mode[i].k == 0 && !HasCurveMode(*outside, panel->curve) && DPGHaloHasCurve(halo, panel->curve))
+    if (inside.mode[i].k == 0 && !HasCurveMode(*outside, panel->curve) && DPGFringeHasCurve(fringe, panel->curve))
       DPGModesAddCurve(outside, side, panel);
   }
   for (PetscInt i = 0; i < thinned.n; i++) AddSampleModes(outside, side, &thinned.sample[i], distance[i]);
-  PetscCall(DPGHaloClear(&thinned));
+  PetscCall(DPGFringeClear(&thinned));
   PetscCall(PetscFree(distance));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,0 +1,152 @@
+/* The multipole method with points as targets. Each rank builds a tree over its own points, and fetches the sources near them. */
+#include "operator/cauchy.h"
+#include "operator/fmm/points.h"
+#include "operator/fmm/sided.h"
+
+enum { POINTS_PER_LEAF = 64 };
+
+typedef struct {
+  const DPGPointKernels *kernels;
+  DPGForest              forest;
+  DPGTree                tree;
+  DPGPointSet            all; /* in the order of the tree's leaves */
+  DPGList                lists[DPG_LIST_KINDS];
+  DPGFar                 far;
+  DPGHalo                halo[DPG_MAX_DENSITIES][2]; /* of the real and the imaginary parts */
+  DPGBasis               basis;
+  PetscInt               density; /* of the pass in hand */
+  DPGStore               block;
+  PetscLogDouble         flops;
+} Sums;
+
+static DPGPointSet PointsOf(const Sums *sums, const DPGCluster *leaf)
+{
+  const DPGPointSet *all = &sums->all;
+
+  return (DPGPointSet){leaf->count, all->width, all->point + leaf->first, all->sums + 2 * (size_t)all->width * (size_t)leaf->first};
+}
+
+static void AddLargeLeaf(Sums *sums, const DPGCluster *leaf, const DPGCluster *target, PetscReal local[])
+{
+  const PetscInt order   = sums->far.order;
+  DPGExpansion   part[2] = {{{0}}, {{0}}};
+
+  sums->flops += DPGSidedBlock(&sums->far, leaf, sums->basis, target, sums->block.values);
+  for (int c = 0; c < 2; c++) {
+    const PetscReal *coefficients = DPGHaloLeaf(&sums->halo[sums->density][c], &sums->forest, leaf);
+
+    sums->flops += DPG_SIMD_SELECT(DPGBlockTable)
+                       ->mult(2 * order, DPGLeafSize(leaf, sums->basis.extra), sums->block.values, coefficients, part[c].value);
+  }
+  for (PetscInt j = 0; j < order; j++) {
+    local[j] += part[0].value[j] - part[1].value[order + j];
+    local[order + j] += part[0].value[order + j] + part[1].value[j];
+  }
+}
+
+static void Finish(void *context, PetscInt t, PetscReal local[])
+{
+  Sums             *sums   = context;
+  const DPGCluster *target = &sums->tree.cluster[t], *cluster = sums->forest.tree.cluster;
+  const DPGList    *into = &sums->lists[DPG_LIST_INTO], *from = &sums->lists[DPG_LIST_FROM];
+  const DPGPointSet points = PointsOf(sums, target);
+
+  for (PetscInt i = into->start[t]; i < into->start[t + 1]; i++) AddLargeLeaf(sums, &cluster[into->source[i]], target, local);
+  if (!DPGClusterIsLeaf(target)) return;
+  sums->flops += sums->kernels->series(sums->far.order, PETSC_FALSE, local, &target->centre, target->radius, &points, sums->density);
+  for (PetscInt i = from->start[t]; i < from->start[t + 1]; i++) {
+    const DPGCluster *source = &cluster[from->source[i]];
+
+    sums->flops += sums->kernels->series(sums->far.order, PETSC_TRUE, DPGFarMultipole(&sums->far, from->source[i]), &source->centre,
+                                         source->radius, &points, sums->density);
+  }
+}
+
+static void AddNearField(Sums *sums)
+{
+  DPGGeometry     geometry = sums->forest.mesh->geometry;
+  const PetscReal diameter = hypot(geometry->upper[0] - geometry->lower[0], geometry->upper[1] - geometry->lower[1]);
+  const DPGList  *near     = &sums->lists[DPG_LIST_NEAR];
+  DPGSegment      segments[DPG_LEAF_ELEMENTS];
+
+  for (PetscInt t = 0; t < sums->tree.count; t++) {
+    for (PetscInt i = near->start[t]; i < near->start[t + 1]; i++) {
+      const DPGCluster *leaf    = &sums->forest.tree.cluster[near->source[i]];
+      const DPGPointSet points  = PointsOf(sums, &sums->tree.cluster[t]);
+      DPGPointSources   sources = {.n = leaf->count, .extra = sums->basis.extra, .segment = segments};
+
+      DPGForestSegments(&sums->forest, leaf, segments);
+      for (PetscInt d = 0; d < points.width; d++) {
+        for (int c = 0; c < 2; c++) sources.part[d][c] = DPGHaloLeaf(&sums->halo[d][c], &sums->forest, leaf);
+      }
+      sums->flops += sums->kernels->direct(&sources, diameter, &points);
+    }
+  }
+}
+
+/* Adds all densities to sums->all. */
+static PetscErrorCode Evaluate(Sums *sums, const Vec *const parts[2])
+{
+  const DPGFarClient client = {sums, NULL, Finish};
+
+  PetscFunctionBegin;
+  for (PetscInt d = 0; d < sums->all.width; d++) {
+    DPGHalo *halo = sums->halo[d];
+
+    for (int c = 0; c < 2; c++) {
+      const PetscReal *local;
+
+      PetscCall(VecGetArrayRead(parts[c][d], &local));
+      PetscCall(DPGHaloCreate(&sums->forest, sums->basis.extra, &halo[c]));
+      PetscCall(DPGHaloBegin(&halo[c], local));
+      PetscCall(DPGHaloEnd(&halo[c]));
+    }
+    sums->density = d;
+    PetscCall(DPGFarApply(&sums->far, sums->basis, halo[0].local, halo[1].local, &client));
+  }
+  AddNearField(sums);
+  for (PetscInt d = 0; d < sums->all.width; d++) {
+    for (int c = 0; c < 2; c++) {
+      PetscCall(VecRestoreArrayRead(parts[c][d], &sums->halo[d][c].local));
+      PetscCall(DPGHaloDestroy(&sums->halo[d][c]));
+    }
+  }
+  PetscCall(PetscLogFlops(sums->flops));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGCauchySums(DPGMesh mesh, PetscReal tolerance, PetscInt extra, PetscInt ndensities, const Vec real[], const Vec imag[],
+                             PetscInt n, const DPGPoint points[], PetscReal values[])
+{
+  /* A value at a point lacks the averaging that makes the error of D smaller than that of its expansions. */
+  const DPGAccuracy accuracy = DPGAccuracyFor(tolerance / 30);
+  const size_t      width    = 2 * (size_t)ndensities;
+  Sums              sums     = {.kernels = DPG_SIMD_SELECT(DPGPointTable), .basis = {extra, PETSC_FALSE}};
+  DPGTargets        targets;
+  DPGPoint         *sorted;
+  PetscInt         *order;
+
+  PetscFunctionBegin;
+  PetscCheck(ndensities <= DPG_MAX_DENSITIES && mesh->p_max + 1 + extra <= DPG_MAX_MODES, mesh->comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "Too many densities or coefficients");
+  PetscCall(DPGForestCreate(mesh, &sums.forest));
+  PetscCall(PetscCalloc3(n, &order, n + 1, &sorted, width * (size_t)n, &sums.all.sums));
+  if (n) PetscCall(DPGTreeOverPoints(sums.forest.rank, n, points, mesh->h_min / 1024, POINTS_PER_LEAF, order, &sums.tree));
+  for (PetscInt j = 0; j < n; j++) sorted[j] = points[order[j]];
+  sums.all = (DPGPointSet){n, ndensities, sorted, sums.all.sums};
+  targets  = (DPGTargets){.tree = &sums.tree, .top = sums.tree.count - 1, .count = sums.tree.count, .points = sorted};
+  PetscCall(DPGListsCreate(&sums.forest, &targets, &accuracy, sums.lists));
+  PetscCall(DPGFarCreate(&sums.forest, &targets, &accuracy, sums.lists, &sums.far));
+  PetscCall(DPGStoreCreate(DPGSidedRoom(&sums.far, extra), &sums.block));
+  PetscCall(Evaluate(&sums, (const Vec *const[]){real, imag}));
+  for (PetscInt j = 0; j < n; j++) {
+    for (size_t k = 0; k < width; k++) values[width * (size_t)order[j] + k] = sums.all.sums[width * (size_t)j + k];
+  }
+  PetscCall(DPGStoreDestroy(&sums.block));
+  PetscCall(DPGFarDestroy(&sums.far));
+  for (int kind = 0; kind < DPG_LIST_KINDS; kind++) PetscCall(DPGListDestroy(&sums.lists[kind]));
+  PetscCall(PetscFree3(order, sorted, sums.all.sums));
+  PetscCall(PetscFree(sums.tree.cluster));
+  PetscCall(DPGForestDestroy(&sums.forest));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

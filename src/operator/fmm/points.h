@@ -1,0 +1,30 @@
+/* Kernels that add a Cauchy integral to its values at points. Each returns its flops. */
+#pragma once
+
+#include "operator/fmm/expansion.h"
+
+#define DPG_MAX_DENSITIES 2
+
+/* The value of density d at point j is sums[2 (j width + d)] + i sums[2 (j width + d) + 1]. */
+typedef struct {
+  PetscInt        n, width;
+  const DPGPoint *point;
+  PetscReal      *sums;
+} DPGPointSet;
+
+/* Successive elements, with the real and the imaginary coefficients of each density */
+typedef struct {
+  PetscInt          n, extra;
+  const DPGSegment *segment;
+  const PetscReal  *part[DPG_MAX_DENSITIES][2];
+} DPGPointSources;
+
+typedef struct {
+  /* A local or a multipole expansion of density d about a circle */
+  PetscLogDouble (*series)(PetscInt order, PetscBool multipole, const PetscReal expansion[], const DPGPoint *centre, PetscReal radius,
+                           const DPGPointSet *points, PetscInt d);
+  /* All densities, exactly. diameter is the unit of length for a point at an end of an element, as in operator/cauchy.h. */
+  PetscLogDouble (*direct)(const DPGPointSources *sources, PetscReal diameter, const DPGPointSet *points);
+} DPGPointKernels;
+
+DPG_SIMD_DECLARE(DPGPointKernels, DPGPointTable);
