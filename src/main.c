@@ -1,8 +1,12 @@
 /* The program: a client of the public header that turns errors into one message, and signals into an orderly stop. */
+#if !defined(_DEFAULT_SOURCE)
+#define _DEFAULT_SOURCE /* NOLINT: for madvise() */
+#endif
 #include <dpgbem.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 static const char help[] = "Solves the hypersingular boundary integral equation of the 2D Laplacian,\n\n"
                            "  W phi = f,   W phi = 1/(2 pi) d/dn int phi(y) d/dn_y log|x - y| ds_y,\n\n"
@@ -18,6 +22,24 @@ static char complaint[2048];
 
 /* OpenBLAS would start a thread per core in every rank. The symbol is null with any other BLAS. */
 extern void openblas_set_num_threads(int) __attribute__((weak));
+
+static PetscErrorCode (*PetscAllocate)(size_t, PetscBool, int, const char[], const char[], void **);
+
+/* Faulting in small pages takes a third of a large run, so large arrays ask for huge ones. The advice may fail. */
+static PetscErrorCode Allocate(size_t bytes, PetscBool clear, int line, const char function[], const char file[], void **array)
+{
+  const size_t         page = (size_t)2 << 20;
+  const PetscErrorCode code = PetscAllocate(bytes, (PetscBool)(clear && bytes < 2 * page), line, function, file, array);
+
+  if (code || bytes < 2 * page) return code;
+#if defined(MADV_HUGEPAGE)
+  const size_t skipped = (page - (uintptr_t)*array % page) % page;
+
+  (void)madvise((char *)*array + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
+#endif
+  if (clear) memset(*array, 0, bytes);
+  return PETSC_SUCCESS;
+}
 
 static void OnSignal(int number)
 {
@@ -73,6 +95,8 @@ static PetscErrorCode Run(int *status)
   PetscFunctionBegin;
   PetscCall(PetscOptionsHasName(NULL, NULL, "-traceback", &flag));
   if (flag) PetscCall(PetscPushErrorHandler(PetscTraceBackErrorHandler, NULL));
+  PetscAllocate = PetscTrMalloc;
+  PetscTrMalloc = Allocate;
   PetscCall(DPGCreate(PETSC_COMM_WORLD, &solver));
   (void)sigaction(SIGTERM, &action, NULL);
   (void)sigaction(SIGUSR1, &action, NULL);

@@ -1,5 +1,6 @@
 /* The sparse matrices of the method. Each rank assembles its own rows. */
 #include "solver/form.h"
+#include "solver/rows.h"
 
 void DPGFormGramBand(DPGTestNorm norm, PetscInt n, PetscReal h_over_L, PetscReal band[][3])
 {
@@ -21,104 +22,62 @@ void DPGFormGramBand(DPGTestNorm norm, PetscInt n, PetscReal h_over_L, PetscReal
   }
 }
 
-/* An AIJ matrix with count[i] entries in local row i, all in this rank's columns */
-static PetscErrorCode CreateBlockDiagonal(DPGMesh mesh, PetscInt m, PetscInt n, const PetscInt count[], Mat *A)
-{
-  PetscFunctionBegin;
-  PetscCall(MatCreateAIJ(mesh->comm, m, n, PETSC_DETERMINE, PETSC_DETERMINE, 0, count, 0, NULL, A));
-  PetscCall(MatSetOption(*A, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
-  PetscCall(MatSetOption(*A, MAT_USE_INODES, PETSC_FALSE));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Finish(Mat A)
-{
-  PetscFunctionBegin;
-  PetscCall(MatAssemblyBegin(A, MAT_FINAL_ASSEMBLY));
-  PetscCall(MatAssemblyEnd(A, MAT_FINAL_ASSEMBLY));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* The whole band is stored, zeros too, so that an incomplete factorisation without fill is exact. */
-static PetscErrorCode AssembleGram(DPGForm form)
+PetscErrorCode DPGFormAssembleGram(DPGForm form)
 {
-  DPGMesh         mesh = form->mesh;
-  const PetscInt  rows = DPGFormOffsetV(form, mesh->n), reach = form->space.norm == DPG_NORM_V1 ? 2 : 0;
-  const PetscReal one = 1;
-  PetscInt       *count, first;
+  DPGMesh        mesh = form->mesh;
+  const PetscInt m = DPGFormOffsetV(form, mesh->n), reach = form->space.norm == DPG_NORM_V1 ? 2 : 0;
+  DPGRows        rows;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc1(rows, &count));
-  for (PetscInt row = 0; row < rows; row++) count[row] = row < form->ntau ? 1 : 2 * reach + 1;
-  for (PetscInt row = 0; row < rows; row++) count[row] = PetscMin(count[row], rows);
-  PetscCall(CreateBlockDiagonal(mesh, rows, rows, count, &form->G));
-  PetscCall(PetscFree(count));
-  PetscCall(MatGetOwnershipRange(form->G, &first, NULL));
-  for (PetscInt row = first; row < first + form->ntau; row++) PetscCall(MatSetValues(form->G, 1, &row, 1, &row, &one, INSERT_VALUES));
-  for (PetscInt i = 0; i < mesh->n; i++) {
-    const PetscInt n = mesh->element[i].degree + form->enrich + 2, v = first + DPGFormOffsetV(form, i);
+  PetscCall(DPGEventBegin("DPGFormAssemble"));
+  PetscCall(DPGRowsCreate(m, m + 2 * reach * (m - form->ntau), &rows));
+  for (PetscInt row = 0; row < (reach ? form->ntau : m); row++) {
+    DPGRowsNext(&rows);
+    DPGRowsAdd(&rows, row, 1);
+  }
+  for (PetscInt i = 0; i < mesh->n && reach; i++) {
+    const PetscInt n = mesh->element[i].degree + form->enrich + 2, v = DPGFormOffsetV(form, i);
     PetscReal      band[DPG_MAX_MODES][3];
 
     DPGFormGramBand(form->space.norm, n, mesh->h[i] / DPGTestLength(form->space, mesh->geometry, mesh->element[i].curve), band);
     for (PetscInt k = 0; k < n; k++) {
-      PetscInt  row = v + k, columns[5], m = 0;
-      PetscReal values[5];
-
-      for (PetscInt j = PetscMax(k - reach, 0); j <= PetscMin(k + reach, n - 1); j++, m++) {
-        columns[m] = v + j;
-        values[m]  = j <= k ? band[k][k - j] : band[j][j - k];
-      }
-      PetscCall(MatSetValues(form->G, 1, &row, m, columns, values, INSERT_VALUES));
+      DPGRowsNext(&rows);
+      for (PetscInt j = PetscMax(k - reach, 0); j <= PetscMin(k + reach, n - 1); j++)
+        DPGRowsAdd(&rows, v + j, j <= k ? band[k][k - j] : band[j][j - k]);
     }
   }
-  PetscCall(Finish(form->G));
+  PetscCall(DPGRowsToMat(mesh->comm, &rows, m, &form->G));
   PetscCall(MatSetOption(form->G, MAT_SPD, PETSC_TRUE));
+  PetscCall(DPGEventEnd("DPGFormAssemble"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* <sigma, tau + v'> + sigma_hat [v]. Only v_0 is not zero at the first end, and only v_0 and v_1 = sqrt(h) at the second. */
-static PetscErrorCode AssembleLocalColumns(DPGForm form)
+PetscErrorCode DPGFormAssembleLocal(DPGForm form)
 {
-  DPGMesh        mesh = form->mesh;
-  const PetscInt rows = DPGFormOffsetV(form, mesh->n);
-  PetscInt      *count, row, column;
+  DPGMesh mesh = form->mesh;
+  DPGRows rows;
 
-  PetscFunctionBegin;
-  PetscCall(PetscCalloc1(rows, &count));
-  for (PetscInt i = 0; i < mesh->n; i++) {
-    PetscInt *tau = count + DPGMeshOffset(mesh, i, form->enrich), *v = count + DPGFormOffsetV(form, i);
-
-    for (PetscInt k = 0; k <= mesh->element[i].degree; k++) tau[k] = v[k + 1] = 1;
-    v[0] = 1;
-    v[1] = 2;
-  }
-  PetscCall(CreateBlockDiagonal(mesh, rows, DPGFormOffsetEnds(form, mesh->n), count, &form->B));
-  PetscCall(PetscFree(count));
-  PetscCall(MatGetOwnershipRange(form->B, &row, NULL));
-  PetscCall(MatGetOwnershipRangeColumn(form->B, &column, NULL));
-  for (PetscInt i = 0; i < mesh->n; i++) {
-    const PetscInt    tau = row + DPGMeshOffset(mesh, i, form->enrich), v = row + DPGFormOffsetV(form, i);
-    const PetscInt    sigma = column + DPGMeshOffset(mesh, i, 0), ends = column + DPGFormOffsetEnds(form, i);
-    const PetscScalar ones[2] = {1, 1};
-
-    for (PetscInt k = 0; k <= mesh->element[i].degree; k++) {
-      const PetscInt both[2] = {tau + k, v + k + 1}, mode = sigma + k;
-
-      PetscCall(MatSetValues(form->B, 2, both, 1, &mode, ones, INSERT_VALUES));
-    }
-    PetscCall(MatSetValue(form->B, v, ends, 1, INSERT_VALUES));
-    PetscCall(MatSetValue(form->B, v + 1, ends + 1, -sqrt(mesh->h[i]), INSERT_VALUES));
-  }
-  PetscCall(Finish(form->B));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode DPGFormAssemble(DPGForm form)
-{
   PetscFunctionBegin;
   PetscCall(DPGEventBegin("DPGFormAssemble"));
-  PetscCall(AssembleGram(form));
-  PetscCall(AssembleLocalColumns(form));
+  PetscCall(DPGRowsCreate(DPGFormOffsetV(form, mesh->n), 2 * DPGMeshOffset(mesh, mesh->n, 1), &rows));
+  for (PetscInt i = 0; i < mesh->n; i++) {
+    for (PetscInt k = 0; k <= mesh->element[i].degree + form->enrich; k++) {
+      DPGRowsNext(&rows);
+      if (k <= mesh->element[i].degree) DPGRowsAdd(&rows, DPGMeshOffset(mesh, i, 0) + k, 1);
+    }
+  }
+  for (PetscInt i = 0; i < mesh->n; i++) {
+    DPGRowsNext(&rows);
+    DPGRowsAdd(&rows, DPGFormOffsetEnds(form, i), 1);
+    for (PetscInt k = 0; k <= mesh->element[i].degree + form->enrich; k++) {
+      DPGRowsNext(&rows);
+      if (k <= mesh->element[i].degree) DPGRowsAdd(&rows, DPGMeshOffset(mesh, i, 0) + k, 1);
+      if (k == 0) DPGRowsAdd(&rows, DPGFormOffsetEnds(form, i) + 1, -sqrt(mesh->h[i]));
+    }
+  }
+  PetscCall(DPGRowsToMat(mesh->comm, &rows, DPGFormOffsetEnds(form, mesh->n), &form->B));
   PetscCall(DPGEventEnd("DPGFormAssemble"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -153,7 +112,8 @@ static PetscErrorCode CreateNodesToLocal(DPGForm form, Mat *E)
     }
   }
   PetscCall(PetscFree3(head, before, after));
-  PetscCall(Finish(*E));
+  PetscCall(MatAssemblyBegin(*E, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(*E, MAT_FINAL_ASSEMBLY));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,10 +1,11 @@
 #include "solver/explicit.h"
+#include "base/fault.h"
 #include <string.h>
 
-/* AIJ serves every preconditioner. A factorisation is faster with LAPACK on one rank, and ScaLAPACK and Elemental have their own formats.
- */
+/* AIJ serves every preconditioner. On one rank a factorisation is faster with LAPACK, or ScaLAPACK if the user names it. */
 static PetscErrorCode ChooseType(PC pc, MatType *type)
 {
+  MPI_Comm      comm    = PetscObjectComm((PetscObject)pc);
   MatSolverType package = NULL;
   PetscBool     factor;
   PetscMPIInt   size;
@@ -13,14 +14,15 @@ static PetscErrorCode ChooseType(PC pc, MatType *type)
   *type = MATAIJ;
   PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &factor, PCLU, PCCHOLESKY, ""));
   if (!factor) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCallMPI(MPI_Comm_size(PetscObjectComm((PetscObject)pc), &size));
+  PetscCallMPI(MPI_Comm_size(comm, &size));
   PetscCall(PCFactorGetMatSolverType(pc, &package));
-#if defined(PETSC_HAVE_SCALAPACK)
-  if (!package && size > 1) package = MATSOLVERSCALAPACK;
-#endif
   if (size == 1 && (!package || strcmp(package, MATSOLVERPETSC) == 0)) *type = MATDENSE;
-  else if (package && strcmp(package, MATSOLVERSCALAPACK) == 0) *type = MATSCALAPACK;
-  else if (package && strcmp(package, MATSOLVERELEMENTAL) == 0) *type = MATELEMENTAL;
+  else if (package && strcmp(package, MATSOLVERSCALAPACK) == 0) {
+    DPGCheckInput(
+        size == 1, comm,
+        "-pc_factor_mat_solver_type scalapack needs equally many rows on each rank, which whole elements do not give. Use mumps.");
+    *type = MATSCALAPACK;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -36,6 +38,6 @@ PetscErrorCode DPGExplicitConvert(PC pc, Mat *A)
     PetscCall(MatDestroy(A));
     *A = converted;
   }
-  PetscCall(MatSetOption(*A, MAT_SPD, PETSC_TRUE));
+  if (strcmp(type, MATSCALAPACK) != 0) PetscCall(MatSetOption(*A, MAT_SPD, PETSC_TRUE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

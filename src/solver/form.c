@@ -12,7 +12,8 @@ PetscErrorCode DPGFormCreate(DPGOperator op, DPGTestSpace space, PetscInt enrich
   PetscCall(PetscNew(&form));
   *form = (struct DPGFormData){
       .mesh = mesh, .op = op, .space = space, .enrich = enrich, .ntau = DPGMeshOffset(mesh, mesh->n, enrich), .gram = gram};
-  PetscCall(DPGFormAssemble(form));
+  PetscCall(DPGFormAssembleGram(form));
+  if (enrich == op->enrich) PetscCall(DPGFormAssembleLocal(form));
   PetscCallMPI(MPI_Comm_size(mesh->comm, &size));
   if (size > 1) PetscCall(VecCreateMPIWithArray(mesh->comm, 1, form->ntau, PETSC_DETERMINE, NULL, &form->tau));
   else PetscCall(VecCreateSeqWithArray(mesh->comm, 1, form->ntau, NULL, &form->tau));

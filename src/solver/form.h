@@ -33,7 +33,7 @@ typedef struct DPGFormData {
   PetscBool    verified; /* whether the residual of a solve with G has been checked */
 } * DPGForm;
 
-/* The operator may have another enrichment, and then the form has no transpose. */
+/* The operator may have another enrichment, and then the form has neither a transpose nor B. */
 PetscErrorCode DPGFormCreate(DPGOperator op, DPGTestSpace space, PetscInt enrich, KSP gram, DPGForm *form);
 PetscErrorCode DPGFormDestroy(DPGForm *form);
 
@@ -72,8 +72,9 @@ PetscErrorCode DPGFormSelectGram(DPGForm form);
 /* t = G^-1 r, by the KSP gram. A solve that fails is an error. */
 PetscErrorCode DPGFormSolveGram(DPGForm form, Vec r, Vec t);
 
-/* Assembles form->G and form->B. */
-PetscErrorCode DPGFormAssemble(DPGForm form);
+/* These assemble form->G and form->B. */
+PetscErrorCode DPGFormAssembleGram(DPGForm form);
+PetscErrorCode DPGFormAssembleLocal(DPGForm form);
 /* The sparse blocks of b for the coefficients of sigma, and for the nodal values of sigma_hat. The caller destroys them. */
 PetscErrorCode DPGFormCreateSparseBlocks(DPGForm form, Mat *Bsigma, Mat *Bhat);
 /* Splits a local vector into sigma and the nodal values of sigma_hat. */

@@ -40,24 +40,33 @@ static PetscErrorCode ResidualOfPhi(DPGForm form, const DPGLoad *load, Vec phi, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The test bases are hierarchical, so a functional on a poorer test space is a selection of the entries. */
-static PetscErrorCode Truncate(DPGForm rich, Vec from, DPGForm poor, Vec to)
+typedef enum { TRUNCATE, SUBTRACT } Transfer;
+
+/*
+  The test bases are hierarchical, so a functional on a poorer test space is a selection of the entries. Sets the poor vector to that
+  selection of the rich one, or subtracts it from there.
+*/
+static PetscErrorCode TransferTest(Transfer transfer, DPGForm rich, Vec of_rich, DPGForm poor, Vec of_poor)
 {
-  DPGMesh            mesh = rich->mesh;
-  const PetscScalar *in;
-  PetscScalar       *out;
+  DPGMesh      mesh = rich->mesh;
+  PetscScalar *all, *some;
 
   PetscFunctionBegin;
-  PetscCall(VecGetArrayRead(from, &in));
-  PetscCall(VecGetArrayWrite(to, &out));
+  PetscCall(VecGetArray(of_rich, &all));
+  PetscCall(VecGetArray(of_poor, &some));
   for (PetscInt i = 0; i < mesh->n; i++) {
-    const PetscInt n = mesh->element[i].degree + poor->enrich + 1;
+    for (int v = 0; v < 2; v++) {
+      PetscScalar *x = all + (v ? DPGFormOffsetV(rich, i) : DPGMeshOffset(mesh, i, rich->enrich));
+      PetscScalar *y = some + (v ? DPGFormOffsetV(poor, i) : DPGMeshOffset(mesh, i, poor->enrich));
 
-    for (PetscInt k = 0; k < n; k++) out[DPGMeshOffset(mesh, i, poor->enrich) + k] = in[DPGMeshOffset(mesh, i, rich->enrich) + k];
-    for (PetscInt k = 0; k <= n; k++) out[DPGFormOffsetV(poor, i) + k] = in[DPGFormOffsetV(rich, i) + k];
+      for (PetscInt k = 0; k <= mesh->element[i].degree + poor->enrich + v; k++) {
+        if (transfer == TRUNCATE) y[k] = x[k];
+        else x[k] -= y[k];
+      }
+    }
   }
-  PetscCall(VecRestoreArrayWrite(to, &out));
-  PetscCall(VecRestoreArrayRead(from, &in));
+  PetscCall(VecRestoreArray(of_poor, &some));
+  PetscCall(VecRestoreArray(of_rich, &all));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -101,11 +110,11 @@ PetscErrorCode DPGNormalComplete(DPGSchur schur, const DPGLoad *load, PetscInt e
   PetscCall(DPGFormCreate(form->op, form->space, enrich, form->gram, &rich));
   PetscCall(MatCreateVecs(rich->G, &r, &t));
   PetscCall(ResidualOfPhi(rich, load, solution->phi, r, t));
-  PetscCall(Truncate(rich, r, form, schur->r));
+  PetscCall(TransferTest(TRUNCATE, rich, r, form, schur->r));
   PetscCall(DPGChainSolve(schur->chain, NULL, NULL, schur->r, schur->t, schur->local));
   PetscCall(DPGFormSplitLocal(form, schur->local, solution->sigma, solution->sigma_hat));
-  PetscCall(MatMult(rich->B, schur->local, t));
-  PetscCall(VecAXPY(r, -1, t));
+  PetscCall(MatMult(form->B, schur->local, schur->t)); /* the added test functions do not see sigma or sigma_hat */
+  PetscCall(TransferTest(SUBTRACT, rich, r, form, schur->t));
   PetscCall(DPGFormSolveGram(rich, r, t));
   PetscCall(LocalProducts(rich, r, t, solution->indicator));
   PetscCall(VecDestroy(&r));

@@ -33,7 +33,7 @@ static void AssertTiles(DPGMesh mesh)
     const DPGStretch *stretch = &mesh->stretch[s];
     const PetscBool   closed  = mesh->geometry->closed[stretch->curve];
 
-    assert_near(length[s], mesh->geometry->length[stretch->curve], 1e-14);
+    assert_near(length[s], mesh->geometry->length[stretch->curve], (PetscReal)mesh->N * PETSC_MACHINE_EPSILON); /* a sum of N lengths */
     if (stretch->starts && !closed) assert_true(before[s].base[0] == 0);
     else assert_near(before[s].base[0], head[s].base[0], 1e-16);
     for (PetscInt i = stretch->first; i < stretch->end - (stretch->ends && !closed); i++) {

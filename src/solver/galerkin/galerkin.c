@@ -22,7 +22,8 @@ static PetscErrorCode CheckDegrees(DPGMesh mesh)
   PetscFunctionBegin;
   for (PetscInt i = 0; i < mesh->n; i++) lowest = PetscMin(lowest, mesh->element[i].degree);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &lowest, 1, MPIU_INT, MPI_MIN, mesh->comm));
-  DPGCheckInput(lowest > 0, mesh->comm, "-dpg_method galerkin has continuous functions, so it needs -dpg_degree 1 or more on every element");
+  DPGCheckInput(lowest > 0, mesh->comm,
+                "-dpg_method galerkin has continuous functions, so it needs -dpg_degree 1 or more on every element");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -101,7 +102,7 @@ static PetscErrorCode CreateShell(DPGGalerkin g, Mat *A)
 /* A += mean mean' on each curve */
 static PetscErrorCode AddMeans(DPGGalerkin g, Mat A)
 {
-  const DPGConformingSpace *space = &g->space;
+  const DPGConformingSpace *space   = &g->space;
   const DPGStretch         *stretch = space->mesh->stretch;
   VecScatter                scatter;
   Vec                       whole;
@@ -167,7 +168,7 @@ static PetscErrorCode SetOperators(DPGGalerkin g, PetscBool default_pc)
   PetscCall(KSPGetPC(g->ksp, &pc));
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCNONE, &none));
   PetscCall(CreateShell(g, &A));
-  if (g->op->type == DPG_OPERATOR_DENSE && !default_pc && !none && DPGGalerkinDofs(g->op->mesh) > 0) {
+  if (g->op->type == DPG_OPERATOR_DENSE && !default_pc && !none) {
     PetscCall(CreateExplicit(g, &P));
     PetscCall(DPGExplicitConvert(pc, &P));
   } else {

@@ -1,10 +1,8 @@
 /* The tree of clusters. Its top levels halve the ranks too, and the first rank of a group holds the node of that group. */
 #include "solver/pc/factor.h"
 #include "solver/pc/cluster.h"
-#include <stdlib.h>
-#define TUNE(n, d) (getenv(n) ? atof(getenv(n)) : (d))
 
-#define LEAF_MODES ((PetscInt)TUNE("LEAF", 48))
+enum { LEAF_MODES = 48 };
 
 typedef struct Node {
   DPGArray     expansion;

@@ -1,13 +1,11 @@
 /* Thinning the panels outside a cluster */
 #include "solver/pc/fringe.h"
 #include "solver/pc/plane.h"
-#include <stdlib.h>
-#define TUNE(n, d) (getenv(n) ? atof(getenv(n)) : (d))
 
 /* A sample stands for the panels within this fraction of its distance from the cluster. */
-static PetscReal spread;
+static const PetscReal spread = 0.7;
 /* Beyond its own length, the cluster cannot tell more than these modes of a panel apart. */
-#define FAR_MODES ((PetscInt)TUNE("FAR", 2))
+enum { FAR_MODES = 2 };
 
 /*
   Adds a sample whose centre has the given distance from the cluster, or lets the last one stand for it too. A panel that touches
@@ -18,7 +16,6 @@ static PetscErrorCode Add(DPGFringe *fringe, const DPGSample *sample, PetscReal 
   const DPGSegment *segment = &sample->panel.segment;
 
   PetscFunctionBegin;
-  if (!spread) spread = TUNE("SPREAD", 0.7);
   if (fringe->n) {
     DPGSample      *kept   = &fringe->sample[fringe->n - 1];
     const PetscReal extent = (DPGSegmentLength(segment) + DPGSegmentLength(&kept->panel.segment)) / 2;

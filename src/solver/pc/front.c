@@ -1,13 +1,14 @@
 /* Compressing a cluster, and eliminating what the outside does not see */
 #include "solver/pc/front.h"
 #include "solver/pc/skeleton.h"
-#include <stdlib.h>
-#define TUNE(n, d) (getenv(n) ? atof(getenv(n)) : (d))
+
+/* Curves thinner than this tighten the tolerance. */
+static const PetscReal thin = 0.1;
 
 /* The least singular value of A is about the thinness, and the errors must stay below it. */
 static PetscReal Tolerance(const DPGFrontSettings *settings, const DPGPanel *panel)
 {
-  return settings->tolerance * PetscMin(panel->thinness / TUNE("THIN", 0.1), 1);
+  return settings->tolerance * PetscMin(panel->thinness / thin, 1);
 }
 
 static PetscErrorCode Concatenate(PetscInt nparts, const DPGFront parts[], DPGSide side, DPGModes *all)

@@ -3,14 +3,11 @@
 #include "base/legendre.h"
 #include "solver/pc/features.h"
 #include "solver/pc/plane.h"
-#include <stdlib.h>
-#define TUNE(n, d) (getenv(n) ? atof(getenv(n)) : (d))
 
-/* The degree of a panel that nothing faces, and its greatest length over the distance from its middle to what does */
-#define SMOOTH_DEGREE ((PetscInt)TUNE("Q", 2))
-#define reach TUNE("REACH", 1.6)
-/* A panel's greatest arc length over its chord */
-#define bend TUNE("BEND", 1.02)
+enum { SMOOTH_DEGREE = 2 }; /* of a panel that nothing faces */
+
+/* The greatest length of such a panel over the distance from its middle to what faces it, and over its chord */
+static const PetscReal reach = 1.6, bend = 1.02;
 
 typedef struct {
   DPGMesh     mesh;
