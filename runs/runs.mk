@@ -18,4 +18,4 @@ figures: study
 	mkdir -p docs/figures && cp $(BUILD)/study/*.png docs/figures
 
 bench: $(PROGRAM) $(RUN_PROGRAMS)
-	@$(RUN_ENV) $(call python_with,numpy) runs/bench.py $(OPTIONS)
+	@$(RUN_ENV) $(call python_with,csv) runs/bench.py $(OPTIONS)

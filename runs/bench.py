@@ -1,0 +1,187 @@
+#!/usr/bin/env python3
+"""Benchmarks, as Markdown tables. Started by `make bench`, which passes OPTIONS on.
+
+With --peers, times are also given as ratios to other codes that are timed in the same run. The command must print lines
+name=seconds for fmm2d (one Cauchy sum of a million points), hilbert, chunkie_square and chunkie_lshape.
+"""
+
+import argparse
+import csv
+import math
+import os
+import re
+import shlex
+import subprocess
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+Values = dict[str, float]
+BUILD = Path(os.environ.get("DPGBEM_BUILD", "build")).resolve()
+FOLDER = BUILD / "bench"
+FLOW = "-dpg_load 0.6*nx+0.8*ny"
+ONCE = "-dpg_adapt_type none -ksp_rtol 1e-10"
+
+
+def execute(command: list[str]) -> str:
+    """The output of a command that must succeed."""
+    result = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, cwd=FOLDER)
+    if result.returncode:
+        sys.exit(f"{shlex.join(command)} failed:\n{result.stdout}{result.stderr}")
+    return result.stdout
+
+
+def launch(program: str, options: str, ranks: int = 1) -> str:
+    launcher = shlex.split(os.environ.get("MPIEXEC", "mpiexec"))
+    return execute([*launcher, "-n", str(ranks), str(BUILD / program), *shlex.split(options)])
+
+
+def parse(text: str) -> Values:
+    return {name: float(value) for name, value in re.findall(r"^(\w+)=(\S+)$", text, re.MULTILINE)}
+
+
+def measure(program: str, options: str, ranks: int = 1) -> Values:
+    """What a program of runs/bench reports."""
+    return parse(launch(f"runs/bench/{program}", options, ranks))
+
+
+def solve(options: str, ranks: int = 1) -> Values:
+    """The last row of dpgbem's history, with the seconds of all levels and the peak memory of all ranks."""
+    view = launch("bin/dpgbem", f"{options} -dpg_history history.csv -dpg_view", ranks)
+    with open(FOLDER / "history.csv") as file:
+        rows = [{name: float(value or "nan") for name, value in row.items()} for row in csv.DictReader(file)]
+    seconds = sum(value for row in rows for name, value in row.items() if name.startswith("seconds"))
+    return rows[-1] | {"seconds": seconds, "bytes": 1e6 * float(re.findall(r"Peak resident memory: (\S+) MB", view)[0])}
+
+
+def best(run: Callable[[], Values], repeats: int = 3) -> Values:
+    return min((run() for _ in range(repeats)), key=lambda values: values["seconds"])
+
+
+def shape(arguments: str) -> str:
+    """The option for a shape of geometries.py, whose file is made once."""
+    file = FOLDER / (arguments.replace(" ", "_") + ".txt")
+    if not file.exists():
+        execute([sys.executable, str(Path(__file__).resolve().parent / "geometries.py"), *arguments.split(), "-o", str(file)])
+    return f"-dpg_geometry {file.name}"
+
+
+def table(header: str, rows: Iterable[list[object]]) -> None:
+    print(f"\n| {header} |\n{'|---' * (header.count('|') + 1)}|")
+    for row in rows:
+        cells = (f"{cell:,.0f}" if isinstance(cell, float) and cell >= 1000 else f"{cell:.3g}" if isinstance(cell, float) else str(cell)
+                 for cell in row)
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def multipole(peers: Values) -> None:
+    """The multipole operator, a whole level and the potential, with a million unknowns in phi."""
+    machine = measure("machine", "")
+    rows: list[list[object]] = []
+    rates: list[list[object]] = [["dgemm, ddot", machine["flop_rate"] / 1e9, "", machine["bandwidth"] / 1e9, ""]]
+    fmm2d = peers.get("fmm2d", math.nan)
+    for name, options in ("slit", "-dpg_mesh_refine 19"), ("starfish", f"{shape('starfish 500000')} {FLOW}"):
+        alone, level = measure("product", options), best(lambda: solve(f"{options} {ONCE}"), 2)
+        for what, seconds in (("product with D", alone["product"]), ("product with its transpose", alone["transpose"]),
+                              ("set-up of D", alone["setup"]), ("whole level", level["seconds"])):
+            rows.append([f"{name}: {what}", seconds, seconds / (fmm2d * alone["modes"] / 1e6)])
+        seconds = measure("run", f"{options} {ONCE} -points 1000000")["potential"]
+        rows.append([f"{name}: potential at a million points", seconds, seconds / fmm2d])
+        flops, streamed = alone["flops"] / alone["product"], alone["streamed"] / alone["product"]
+        rates.append([f"{name}: product with D", flops / 1e9, f"{flops / machine['flop_rate']:.0%}", streamed / 1e9,
+                      f"{streamed / machine['bandwidth']:.0%}"])
+    seconds = measure("run", "-dpg_geometry lshape -dpg_load nx -dpg_adapt_rtol 1e-10 -points 1000000")["potential"]
+    rows.append(["hp L-shape: potential at a million points", seconds, seconds / fmm2d])
+    table("Work | Seconds | In fmm2d sums", [["one fmm2d sum", fmm2d, 1], *rows])
+    table("Kernel | Gflop/s | Of dgemm | GB/s | Of ddot", rates)
+
+
+def adaptive(peers: Values) -> None:
+    """Whole hp runs, each in a new process."""
+    square = 2 * math.pi * (math.gamma(0.25) / (2**1.5 * math.sqrt(math.pi) * math.gamma(0.75)))**2
+    lshape = measure("run", "-dpg_geometry lshape -dpg_load nx -dpg_adapt_atol 1e-13")["moment"]
+    rows: list[list[object]] = []
+    for name, options, exact, peer in (("slit, L² error", "-dpg_adapt_atol 2e-8", None, "hilbert"),
+                                       ("square, `<f,phi>`", "-dpg_geometry square -dpg_load nx -dpg_adapt_atol 1e-10", square, "chunkie_square"),
+                                       ("L-shape, `<f,phi>`", "-dpg_geometry lshape -dpg_load nx -dpg_adapt_atol 3e-10", lshape, "chunkie_lshape")):
+        run = best(lambda: measure("run", options), 5)
+        other = peers.get(peer, math.nan)
+        error = run["error_phi"] if exact is None else abs(run["moment"] - exact)
+        rows.append([name, f"{error:.1e}", run["dofs"], run["seconds"], peer.split("_")[0], other, other / run["seconds"]])
+    table("Problem | Error | Unknowns | Seconds | Peer | Its seconds | Times faster", rows)
+
+
+def scale(peers: Values) -> None:
+    """Time and memory on one and two ranks, up to ten million unknowns."""
+    def row(name: str, options: str, ranks: int) -> list[object]:
+        run = best(lambda: solve(options, ranks))
+        return [name, ranks, run["dofs"], int(run["iterations"]), run["seconds"], 1e6 * run["seconds"] / run["dofs"],
+                run["bytes"] / 1e3 / run["dofs"]]
+
+    cases = [(f"slit, halved {k} times", f"-dpg_mesh_refine {k} {ONCE}", ranks) for k, ranks in ((14, 2), (18, 1), (18, 2), (21, 2))]
+    cases += [("slit, all levels of `h`", "-dpg_adapt_type h -dpg_adapt_max_dofs 1200000", ranks) for ranks in (1, 2)]
+    cases += [("starfish", f"{shape('starfish 500000')} {FLOW} {ONCE}", ranks) for ranks in (1, 2)]
+    table("Problem | Ranks | Unknowns | Iterations | Seconds | µs per unknown | kB per unknown", (row(*case) for case in cases))
+
+
+def dense(peers: Values) -> None:
+    """The dense operator, against BLAS and against its own kernels without wide vectors."""
+    options = f"{shape('starfish 3000')} -dpg_operator_type dense"
+    run = measure("product", options)
+    os.environ["DPGBEM_SIMD"] = "generic"
+    generic = measure("product", options)
+    del os.environ["DPGBEM_SIMD"]
+    table("Entries | Assembly, ns per entry | With the generic kernels | Product, seconds | Speed relative to gemv",
+          [[run["entries"], 1e9 * run["setup"] / run["entries"], 1e9 * generic["setup"] / run["entries"], run["product"],
+            run["gemv"] / run["product"]]])
+
+
+def hard(peers: Values) -> None:
+    """Iterations to 1e-10 from zero, and the time of the level, with and without the preconditioner."""
+    def row(name: str, geometry: str, mesh: str) -> list[object]:
+        with_pc, without = (best(lambda: solve(f"{geometry} {mesh} {FLOW} {ONCE} -pc_type {pc}"), 1 if "cracks" in name else 3)
+                            for pc in ("dpg", "none"))
+        return [name, f"`{mesh}`", with_pc["dofs"], int(with_pc["iterations"]), with_pc["seconds"], int(without["iterations"]),
+                without["seconds"]]
+
+    layers = "-dpg_mesh_layers 20 -dpg_mesh_slope 0.3"
+    cases = [("5° triangle", shape("triangle 5"), mesh) for mesh in ("-dpg_mesh_refine 10", layers)]
+    cases += [("1 by 0.01 rectangle", shape("rectangle 1 0.01"), mesh) for mesh in ("-dpg_mesh_refine 10", layers)]
+    cases += [("NACA 4412", shape("naca 4412"), "-dpg_mesh_refine 5"), ("Koch curve, level 6", shape("koch 6"), "-dpg_mesh_refine 2"),
+              ("10,000 cracks", shape("cracks 10000"), "-dpg_mesh_refine 2")]
+    table("Geometry | Mesh | Unknowns | Iterations | Seconds | Iterations without | Seconds without", (row(*case) for case in cases))
+
+
+def counts(peers: Values) -> None:
+    """The busiest rank in one iteration, at a fixed size per rank."""
+    def row(name: str, options: str, ranks: int) -> list[object]:
+        run = measure("counts", f"{options} {FLOW} -ksp_rtol 1e-10", ranks)
+        return [name, ranks, run["dofs"] / ranks, int(run["iterations"]), run["flops"] / 1e6, f"{run['flops'] / run['mean_flops']:.2f}",
+                run["memory"] / 1e6, f"{run['memory'] / run['mean_memory']:.2f}", run["bytes"] / 1e3, int(run["messages"]),
+                int(run["reductions"])]
+
+    sizes = (4, 16, 64)
+    cases = [("slit", f"-dpg_mesh_refine {13 + round(math.log2(ranks))}", ranks) for ranks in sizes]
+    cases += [("starfish", shape(f"starfish {8000 * ranks}"), ranks) for ranks in sizes]
+    cases += [("cracks", f"{shape(f'cracks {400 * ranks}')} -dpg_mesh_refine 2", ranks) for ranks in sizes]
+    table("Problem | Ranks | Unknowns per rank | Iterations | Mflop | Over mean | MB | Over mean | kB sent | Messages | Reductions",
+          (row(*case) for case in cases))
+
+
+def main() -> None:
+    benchmarks = {function.__name__: function for function in (multipole, adaptive, scale, dense, hard, counts)}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(benchmarks)}; default: all")
+    parser.add_argument("--peers", metavar="COMMAND", help="a command that times the other codes")
+    arguments = parser.parse_args()
+    for name in set(arguments.names) - set(benchmarks):
+        parser.error(f"there is no benchmark {name}")
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    peers = parse(execute(shlex.split(arguments.peers))) if arguments.peers else {}
+    for name in arguments.names or benchmarks:
+        print(f"\n## {name}\n\n{benchmarks[name].__doc__}")
+        benchmarks[name](peers)
+
+
+if __name__ == "__main__":
+    main()
