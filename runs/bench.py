@@ -131,9 +131,8 @@ def dense(peers: Values) -> None:
     os.environ["DPGBEM_SIMD"] = "generic"
     generic = measure("product", options)
     del os.environ["DPGBEM_SIMD"]
-    table("Entries | Assembly, ns per entry | With the generic kernels | Product, seconds | Speed relative to gemv",
-          [[run["entries"], 1e9 * run["setup"] / run["entries"], 1e9 * generic["setup"] / run["entries"], run["product"],
-            run["gemv"] / run["product"]]])
+    table("Unknowns in phi | ns to compute an entry | With the generic kernels | Product, seconds | Speed relative to gemv",
+          [[run["modes"], 1e9 * run["entry"], 1e9 * generic["entry"], run["product"], run["gemv"] / run["product"]]])
 
 
 def hard(peers: Values) -> None:

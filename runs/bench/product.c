@@ -29,7 +29,20 @@ static PetscErrorCode TimeGemv(Mat D, Vec phi, Vec tau)
   PetscCall(MatDenseRestoreArrayRead(copy, &entries));
   PetscCall(MatDestroy(&copy));
   PetscCall(Report("gemv", seconds));
-  PetscCall(Report("entries", (double)rows * (double)columns));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A product with other rows computes every entry and stores none, so no page fault counts. */
+static PetscErrorCode TimeEntries(DPGOperator op, Vec phi)
+{
+  Vec    tau;
+  double seconds;
+
+  PetscFunctionBegin;
+  PetscCall(DPGMeshCreateVec(op->mesh, 2, &tau));
+  BEST_TIME(seconds, 3, DPGOperatorMultEnriched(op, 2, phi, tau));
+  PetscCall(Report("entry", seconds / (double)op->mesh->Nmodes / (double)DPGMeshOffset(op->mesh, op->mesh->n, 2)));
+  PetscCall(VecDestroy(&tau));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -50,6 +63,7 @@ static PetscErrorCode TimeProducts(DPGOperator op)
   PetscCall(Report("product", seconds));
   BEST_TIME(seconds, 10, MatMultTranspose(op->D, tau, phi));
   PetscCall(Report("transpose", seconds));
+  if (op->type == DPG_OPERATOR_DENSE) PetscCall(TimeEntries(op, phi));
   if (op->type == DPG_OPERATOR_DENSE) PetscCall(TimeGemv(op->D, phi, tau));
   else PetscCall(Report("streamed", DPGOperatorFMMGetInfo(op).streamed_bytes));
   PetscCall(VecDestroy(&phi));

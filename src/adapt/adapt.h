@@ -23,3 +23,10 @@ PetscErrorCode DPGAdaptPlan(const DPGLevel *level, const DPGLoad loads[], DPGAda
   coefficients, and rough is the place where the load is not smooth on it, or NaN.
 */
 DPGRefinement DPGChooseHP(DPGGeometry geometry, const DPGElement *element, const PetscReal phi[], PetscReal rough, PetscReal factor);
+/* Not collective. Whether the element has two free ends. It is never fine enough, and by symmetry its indicator may be a false zero. */
+PetscBool DPGElementIsWholeCrack(DPGGeometry geometry, const DPGElement *element);
+/*
+  Where one side of a corner is split, splits the other until their lengths are comparable. The error of a long element next to a
+  corner shows in the indicators of the short ones across it, most of all in a thin wedge, and no refinement of those removes it.
+*/
+PetscErrorCode DPGBalanceCorners(DPGMesh mesh, DPGRefinement plan[]);

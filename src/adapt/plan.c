@@ -51,7 +51,7 @@ PetscErrorCode DPGAdaptPlan(const DPGLevel *level, const DPGLoad loads[], DPGAda
     const DPGElement *element = &mesh->element[i];
 
     plan[i] = (DPGRefinement){.degree = element->degree};
-    if (squared[i] < threshold) continue;
+    if (squared[i] < threshold && !(type == DPG_ADAPT_HP && DPGElementIsWholeCrack(mesh->geometry, element))) continue;
     if (type == DPG_ADAPT_HP)
       plan[i] = DPGChooseHP(mesh->geometry, element, phi[leader[i]] + DPGMeshOffset(mesh, i, 0), loads[leader[i]].rough[i],
                             sqrt(squared[i] / goal));
@@ -66,6 +66,7 @@ PetscErrorCode DPGAdaptPlan(const DPGLevel *level, const DPGLoad loads[], DPGAda
   }
   for (PetscInt k = 0; k < level->nloads; k++) PetscCall(VecRestoreArrayRead(level->solution[k].phi, &phi[k]));
   PetscCall(PetscFree2(squared, leader));
+  if (type == DPG_ADAPT_HP) PetscCall(DPGBalanceCorners(mesh, plan));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 3, MPIU_REAL, MPI_SUM, mesh->comm));
   *stuck = (PetscBool)(sums[0] == 0 || sums[2] > 10 * sums[1]);
   PetscCall(DPGEventEnd("DPGMark"));

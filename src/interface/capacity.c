@@ -75,23 +75,28 @@ PetscErrorCode DPGAvailableMemory(DPG dpg, PetscReal *bytes)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The peak over all ranks. Near-field blocks repeat along a straight edge, so their number follows the edges. */
+/*
+  The peak over all ranks, fitted to measured runs. Near-field blocks repeat along a straight edge, so their number follows the edges.
+  Curves that fill the plane have more neighbours, and a coarse factorisation.
+*/
 static PetscErrorCode NeededMemory(DPG dpg, PetscReal elements, PetscReal modes, PetscReal *bytes)
 {
   const PetscReal enrich = (PetscReal)DPGInt(dpg, DPG_SET_ENRICH), columns = modes / elements, rows = columns + enrich;
   const PetscReal tests = 2 * modes + (enrich + (PetscReal)DPGEstimatorEnrichment(dpg) + 1) * elements; /* of the two forms, on average */
+  const PetscReal dofs = DPGCountDofs(dpg, elements, modes), others = (PetscReal)(dpg->geometry->ncurves - 1);
   PetscBool       matrix_free;
   PC              pc;
 
   PetscFunctionBegin;
-  *bytes = tests * (DPGInt(dpg, DPG_SET_NORM) == DPG_NORM_V1 ? 110 : 70) * (PetscReal)sizeof(PetscInt);
-  if (DPGInt(dpg, DPG_SET_INFSUP)) *bytes += 250 * DPGCountDofs(dpg, elements, modes);
+  *bytes = tests * (DPGInt(dpg, DPG_SET_NORM) == DPG_NORM_V1 ? 1.5 : 1) * (200 + 20 * (PetscReal)sizeof(PetscInt));
+  *bytes += 25e3 * others + fmin(1e3 * dofs, 4e5 * others);
+  if (DPGInt(dpg, DPG_SET_INFSUP)) *bytes += 250 * dofs;
   if (DPGInt(dpg, DPG_SET_OPERATOR) == DPG_OPERATOR_FMM)
-    *bytes += 500 * rows * columns * PetscMin(elements, 4 * (PetscReal)dpg->geometry->nedges);
+    *bytes += 300 * rows * columns * PetscMin(elements, 8 * (PetscReal)dpg->geometry->nedges);
   else {
     PetscCall(KSPGetPC(dpg->ksp, &pc));
     PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &matrix_free, PCDPG, PCNONE, PCSHELL, ""));
-    *bytes += (matrix_free ? 8 : 40) * rows * elements * modes;
+    *bytes += (matrix_free ? 8 : 70) * rows * elements * modes;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -108,6 +113,7 @@ PetscErrorCode DPGCheckCapacity(DPG dpg, PetscReal elements, PetscReal modes, ch
   PetscCallMPI(MPI_Comm_size(DPGComm(dpg), &ranks));
   PetscCall(NeededMemory(dpg, elements, modes, &needed));
   PetscCall(DPGAvailableMemory(dpg, &available));
+  PetscCall(PetscInfo(dpg, "%.0f unknowns need about %.0f MB\n", dofs, needed / megabyte));
 
   /* The rows of the richest test space, and the entries that one rank has of a matrix, must be countable. */
   const PetscReal entries = (dense ? (modes + DPGReal(dpg, DPG_SET_ENRICH) * elements) * modes : 3 * tests) / ranks;

@@ -1,6 +1,7 @@
 /* Mistakes that show only when the settings are read together. */
 #include "interface/object.h"
 #include "solver/infsup.h"
+#include "solver/pc/pc.h"
 #include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
@@ -48,12 +49,19 @@ static PetscErrorCode CheckGalerkin(DPG dpg)
 static PetscErrorCode CheckSolvers(DPG dpg)
 {
   const PetscBool dense = (PetscBool)(DPGInt(dpg, DPG_SET_OPERATOR) == DPG_OPERATOR_DENSE);
-  PetscBool       direct;
+  PetscBool       direct, matrix_free;
+  PC              pc;
 
   PetscFunctionBegin;
   PetscCall(PetscObjectTypeCompare((PetscObject)dpg->ksp, KSPPREONLY, &direct));
   DPGCheckInput(dense || !direct, DPGComm(dpg),
                 "-ksp_type preonly: a direct solve needs the entries of the matrix. Add -dpg_operator_type dense.");
+  PetscCall(KSPGetPC(dpg->ksp, &pc));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &matrix_free, PCDPG, PCNONE, PCSHELL, PCJACOBI, ""));
+  if (!dense && !matrix_free && !DPGIsGalerkin(dpg))
+    PetscCall(DPGWarningsAdd(
+        &dpg->warnings, "the multipole operator has no entries, so this -pc_type gets only a multiple of the identity. Use -pc_type " PCDPG
+                        ", or -dpg_operator_type dense."));
   DPGCheckInput(!DPGGiven(dpg, DPG_SET_ESTIMATOR_ENRICH) || DPGInt(dpg, DPG_SET_ESTIMATOR_ENRICH) >= DPGInt(dpg, DPG_SET_ENRICH),
                 DPGComm(dpg), "-dpg_estimator_enrich must be at least -dpg_enrich");
   if (DPGInt(dpg, DPG_SET_INFSUP)) PetscCall(DPGInfSupCheck(dpg->ksp));

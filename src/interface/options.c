@@ -173,6 +173,8 @@ PetscErrorCode DPGSetFromOptions(DPG dpg)
   PetscCall(PetscOptionsHasName(options, ((PetscObject)dpg)->prefix, "-ksp_initial_guess_nonzero", &dpg->user_guess));
   PetscCall(DPGClearSystem(dpg));
   PetscCall(KSPSetFromOptions(dpg->ksp));
+  PetscCall(PetscOptionsHasName(options, ((PetscObject)dpg)->prefix, "-gram_pc_type", &given));
+  if (given) PetscCall(KSPSetType(dpg->gram, KSPCG)); /* only the default preconditioner is known to be exact */
   PetscCall(KSPSetFromOptions(dpg->gram));
 #if defined(DPG_HAVE_SLEPC)
   if (help) PetscCall(DPGInfSupCheck(dpg->ksp));

@@ -1,11 +1,24 @@
 /* The files that the settings ask for. */
 #include "interface/object.h"
 
+/* A pipe or a device cannot be rewritten, so it gets the history once, with the results. */
+static PetscErrorCode WriteHistory(DPG dpg, PetscBool last)
+{
+  const char *file = DPGText(dpg, DPG_SET_HISTORY);
+  PetscBool   direct;
+
+  PetscFunctionBegin;
+  if (!file) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(DPGOutputIsDirect(DPGComm(dpg), file, &direct));
+  if (direct == last) PetscCall(DPGWriteHistory(DPGComm(dpg), file, dpg->nrecords, dpg->records));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode DPGWriteProgress(DPG dpg)
 {
   PetscFunctionBegin;
   if (DPGGiven(dpg, DPG_SET_CHECKPOINT)) PetscCall(DPGSave(dpg));
-  if (DPGGiven(dpg, DPG_SET_HISTORY)) PetscCall(DPGWriteHistory(DPGComm(dpg), DPGText(dpg, DPG_SET_HISTORY), dpg->nrecords, dpg->records));
+  PetscCall(WriteHistory(dpg, PETSC_FALSE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -47,6 +60,7 @@ PetscErrorCode DPGWriteResults(DPG dpg)
   PetscReal polarization[4], added_mass[4];
 
   PetscFunctionBegin;
+  PetscCall(WriteHistory(dpg, PETSC_TRUE));
   if (DPGGiven(dpg, DPG_SET_TENSOR)) {
     PetscCall(DPGGetPolarization(dpg, polarization, added_mass));
     PetscCall(DPGWriteTensor(DPGComm(dpg), DPGText(dpg, DPG_SET_TENSOR), polarization, added_mass));

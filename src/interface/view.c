@@ -203,10 +203,11 @@ PetscErrorCode DPGView(DPG dpg, PetscViewer viewer)
 {
   PetscFunctionBegin;
   PetscCall(ChooseViewer(dpg, &viewer));
+  PetscCall(PetscObjectChangeTypeName((PetscObject)dpg, Choice(dpg, DPG_SET_METHOD)));
   PetscCall(PetscObjectPrintClassNamePrefixType((PetscObject)dpg, viewer));
   PetscCall(PetscViewerASCIIPushTab(viewer));
   if (dpg->geometry) PetscCall(DPGViewGeometry(dpg, viewer));
-  PetscCall(PetscViewerASCIIPrintf(viewer, "Method: %s, refinement %s\n", Choice(dpg, DPG_SET_METHOD), Choice(dpg, DPG_SET_ADAPT)));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "Refinement: %s\n", Choice(dpg, DPG_SET_ADAPT)));
   if (!DPGIsGalerkin(dpg))
     PetscCall(PetscViewerASCIIPrintf(viewer,
                                      "Test space: norm %s, enriched by %" PetscInt_FMT ", and by %" PetscInt_FMT " for the estimate\n",

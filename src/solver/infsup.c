@@ -146,7 +146,11 @@ static PetscErrorCode InheritPrefix(KSP ksp, char prefix[], size_t size)
 static PetscErrorCode CreateEigensolver(KSP ksp, EPS *eps)
 {
   char      prefix[256];
-  PetscBool initialized;
+  PetscBool initialized, by_magnitude;
+  EPSWhich  which;
+  ST        st;
+  KSP       correction;
+  PC        pc;
 
   PetscFunctionBegin;
   PetscCall(SlepcInitialized(&initialized));
@@ -160,7 +164,14 @@ static PetscErrorCode CreateEigensolver(KSP ksp, EPS *eps)
   PetscCall(EPSSetProblemType(*eps, EPS_HEP));
   PetscCall(EPSSetWhichEigenpairs(*eps, EPS_LARGEST_REAL));
   PetscCall(EPSSetTolerances(*eps, 1e-5, 2000));
+  PetscCall(EPSGetST(*eps, &st));
+  PetscCall(STGetKSP(st, &correction));
+  PetscCall(KSPGetPC(correction, &pc));
+  PetscCall(PCSetType(pc, PCNONE)); /* LOBPCG and Davidson would look for the entries of a shell */
   PetscCall(EPSSetFromOptions(*eps));
+  PetscCall(EPSGetWhichEigenpairs(*eps, &which));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)*eps, &by_magnitude, EPSPOWER, EPSSUBSPACE, ""));
+  if (by_magnitude && which == EPS_LARGEST_REAL) PetscCall(EPSSetWhichEigenpairs(*eps, EPS_LARGEST_MAGNITUDE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -184,6 +195,7 @@ static PetscErrorCode LargestEigenvalue(Problem *problem, KSP ksp, PetscBool inf
   const PetscInt     n    = 2 * DPGMeshOffset(mesh, mesh->n, 0) + mesh->nnodes;
   EPSConvergedReason reason;
   PetscInt           iterations, converged;
+  PetscBool          stoppable;
   EPS                eps;
   Mat                A;
 
@@ -196,7 +208,8 @@ static PetscErrorCode LargestEigenvalue(Problem *problem, KSP ksp, PetscBool inf
   PetscCall(MatSetOption(A, MAT_SPD, PETSC_TRUE));
   PetscCall(CreateEigensolver(ksp, &eps));
   PetscCall(EPSSetOperators(eps, A, NULL));
-  PetscCall(EPSSetStoppingTestFunction(eps, StoppingTest, problem, NULL));
+  PetscCall(PetscObjectTypeCompare((PetscObject)eps, EPSKRYLOVSCHUR, &stoppable));
+  if (stoppable) PetscCall(EPSSetStoppingTestFunction(eps, StoppingTest, problem, NULL));
   PetscCall(EPSSolve(eps));
   PetscCall(EPSGetConvergedReason(eps, &reason));
   PetscCall(EPSGetIterationNumber(eps, &iterations));

@@ -3,10 +3,24 @@
 /* Far above the rounding error of a direct solve, and far below what an inexact preconditioner leaves */
 static const PetscReal direct_tolerance = 1e-8;
 
+/* A reset leaves algebraic multigrid with the levels of the old matrix, so it starts afresh from the options. */
 PetscErrorCode DPGKrylovReset(KSP ksp)
 {
+  const PCType multigrid[] = {PCGAMG, PCML, PCHMG};
+  PC           pc;
+
   PetscFunctionBegin;
   PetscCall(KSPReset(ksp));
+  PetscCall(KSPGetPC(ksp, &pc));
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(multigrid); k++) {
+    PetscBool same;
+
+    PetscCall(PetscObjectTypeCompare((PetscObject)pc, multigrid[k], &same));
+    if (!same) continue;
+    PetscCall(PCSetType(pc, PCNONE));
+    PetscCall(PCSetType(pc, multigrid[k]));
+    PetscCall(PCSetFromOptions(pc));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,6 +1,24 @@
 #include "solver/normal.h"
 #include "solver/explicit.h"
 #include "solver/pc/pc.h"
+#include "solver/rows.h"
+
+/* All that a preconditioner can know of S without the entries of D */
+static PetscErrorCode CreateLineMatrix(DPGMesh mesh, Mat *P)
+{
+  const PetscInt n = DPGMeshOffset(mesh, mesh->n, 0);
+  DPGRows        rows;
+
+  PetscFunctionBegin;
+  PetscCall(DPGRowsCreate(n, n, &rows));
+  for (PetscInt k = 0; k < n; k++) {
+    DPGRowsNext(&rows);
+    DPGRowsAdd(&rows, k, DPG_S_ON_LINE);
+  }
+  PetscCall(DPGRowsToMat(mesh->comm, &rows, n, P));
+  PetscCall(PetscObjectSetName((PetscObject)*P, "I/8, the Schur complement of a straight line"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 PetscErrorCode DPGNormalSetOperators(DPGSchur schur, KSP ksp)
 {
@@ -15,7 +33,7 @@ PetscErrorCode DPGNormalSetOperators(DPGSchur schur, KSP ksp)
   if (!matrix_free && schur->form->op->type == DPG_OPERATOR_DENSE) {
     PetscCall(DPGSchurCreateExplicit(schur, &P));
     PetscCall(DPGExplicitConvert(pc, &P));
-  } else if (!matrix_free) PetscCall(DPGPreconditionerCreateMatrix(schur->form, &P));
+  } else if (!matrix_free) PetscCall(CreateLineMatrix(schur->form->mesh, &P));
   PetscCall(KSPSetOperators(ksp, schur->S, P ? P : schur->S));
   PetscCall(MatDestroy(&P));
   PetscFunctionReturn(PETSC_SUCCESS);

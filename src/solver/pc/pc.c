@@ -7,9 +7,6 @@
 #include "solver/pc/factor.h"
 #include <petsc/private/pcimpl.h>
 
-/* S on a straight line, as a multiple of the identity */
-static const PetscReal on_line = 1.0 / 8;
-
 typedef struct {
   DPGForm          form;
   DPGFrontSettings settings;
@@ -41,7 +38,8 @@ static PetscErrorCode PCSetUp_DPG(PC pc)
 
   PetscFunctionBegin;
   PetscCheck(dpg->form, PetscObjectComm((PetscObject)pc), PETSC_ERR_USER_INPUT,
-             "-%spc_type " PCDPG " serves only the normal equations of the DPG method", ((PetscObject)pc)->prefix ? ((PetscObject)pc)->prefix : "");
+             "-%spc_type " PCDPG " serves only the normal equations of the DPG method",
+             ((PetscObject)pc)->prefix ? ((PetscObject)pc)->prefix : "");
   PetscCall(PCReset_DPG(pc));
   PetscCall(DPGPanelsCreate(dpg->form, &panels));
   dpg->thinness = panels.thinness;
@@ -61,11 +59,11 @@ static PetscErrorCode PCApply_DPG(PC pc, Vec r, Vec z)
   PC_DPG *dpg = pc->data;
 
   PetscFunctionBegin;
-  PetscCall(VecAXPBY(z, 1 / on_line, 0, r));
+  PetscCall(VecAXPBY(z, 1 / DPG_S_ON_LINE, 0, r));
   if (!dpg->Z) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(MatMultTranspose(dpg->Z, r, dpg->b));
   PetscCall(DPGFactorSolve(dpg->factor, dpg->b, dpg->x));
-  PetscCall(VecAXPY(dpg->x, -1 / on_line, dpg->b));
+  PetscCall(VecAXPY(dpg->x, -1 / DPG_S_ON_LINE, dpg->b));
   PetscCall(MatMultAdd(dpg->Z, dpg->x, z, z));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -158,18 +156,5 @@ PetscErrorCode DPGPreconditionerSetForm(PC pc, DPGForm form)
   PetscFunctionBegin;
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCDPG, &is_dpg));
   if (is_dpg) ((PC_DPG *)pc->data)->form = form;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode DPGPreconditionerCreateMatrix(DPGForm form, Mat *P)
-{
-  const PetscInt n = DPGMeshOffset(form->mesh, form->mesh->n, 0);
-
-  PetscFunctionBegin;
-  PetscCall(MatCreateAIJ(form->mesh->comm, n, n, PETSC_DETERMINE, PETSC_DETERMINE, 1, NULL, 0, NULL, P));
-  PetscCall(MatAssemblyBegin(*P, MAT_FINAL_ASSEMBLY));
-  PetscCall(MatAssemblyEnd(*P, MAT_FINAL_ASSEMBLY));
-  PetscCall(MatSetOption(*P, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
-  PetscCall(MatShift(*P, 0.125));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
