@@ -134,8 +134,9 @@ def draw_slopes(axes: Axes, lines: list[tuple[np.ndarray, np.ndarray]], orders: 
         ends = np.array([x[-1] * (x[0] / x[-1]) ** 0.3, x[-1]])
         heights = 0.35 * y[-1] * (ends / x[-1]) ** -order
         axes.plot(ends, heights, color="0.3", linewidth=0.9)
-        axes.annotate(f"slope {-order:.3g}".replace("-", "\N{MINUS SIGN}"), (np.sqrt(ends.prod()), np.sqrt(heights.prod())),
-                      xytext=(-2, -2), textcoords="offset points", ha="right", va="top", fontsize="small", color="0.3")
+        axes.annotate(f"slope {-order:.3g}".replace("-", "\N{MINUS SIGN}"), (ends[1], heights[1]),
+                      xytext=(3, 0), textcoords="offset points", va="center", fontsize="small", color="0.3")
+        axes.update_datalim([(x[-1] * (x[-1] / x[0]) ** 0.2, heights[1])])  # room for the label
 
 
 def draw_convergence(axes: Axes, tables: list[Table], columns: Sequence[str], against: str = "dofs",

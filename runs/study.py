@@ -115,9 +115,9 @@ def polygons(study: Study) -> Figure:
         problem = f"-dpg_geometry {shape} -dpg_load nx"
         reference = study.run(f"{shape}-reference", f"{problem} -dpg_adapt_atol 1e-10", "solution")
         for kind in kinds:
-            tables = [polygon_history(study, f"{problem} -dpg_adapt_type {kind} -dpg_degree {p} -dpg_adapt_max_dofs 3000",
-                                      f"{shape}-{kind}-p{p}", reference, f"$p = {p}$") for p in range(3)]
-            draw_convergence(axes.pop(0), tables, ["error", "estimate"], orders=[1, 2, 3] if kind == "h" else [1, 7 / 6])
+            tables = [polygon_history(study, f"{problem} -dpg_adapt_type {kind} -dpg_degree {p} -dpg_mesh_refine 1 "
+                                      "-dpg_adapt_max_dofs 3000", f"{shape}-{kind}-p{p}", reference, f"$p = {p}$") for p in range(3)]
+            draw_convergence(axes.pop(0), tables, ["error", "estimate"], orders=[1, 2, 3] if kind == "h" else [7 / 6])
     return figure
 
 

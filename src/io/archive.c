@@ -23,7 +23,9 @@ static void NoteFailure(DPGArchive *archive, PetscErrorCode code, int cause)
 {
   if (!code) return;
   DPGFaultNote(&archive->fault, "Cannot %s the checkpoint '%s': %s", archive->writing ? "write" : "read", archive->name,
-               cause ? strerror(cause) : "it is cut off");
+               cause              ? strerror(cause)
+               : archive->writing ? "the disk or the quota has no room for it"
+                                  : "it is cut off");
 }
 
 /* Rank 0 alone. Each step of the checksum is invertible, so it notices any change to one number. */

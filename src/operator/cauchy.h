@@ -9,7 +9,7 @@
   Density d is complex, with the parts real[d] and imag[d]: vectors with degree + 1 + extra coefficients on each element.
   F of density d at point j is sums[2 (j ndensities + d)] + i sums[2 (j ndensities + d) + 1].
 
-  A point is on an element if its distance is below 16 epsilon of that from the nearer end. It then gets the principal value, which
+  A point is on an element if only rounding in the arithmetic could tell its side. It then gets the principal value, which
   is the mean of the limits from the two sides. At an end of an element, the divergent logarithm of the distance is replaced by
   0 in units of the geometry's diameter, so that it cancels between neighbours wherever rho ds/dy is continuous.
 */

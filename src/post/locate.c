@@ -26,7 +26,7 @@ static PetscReal Blur(DPGGeometry geometry, PetscInt edge, int c)
 {
   const PetscReal *from = geometry->vertex[edge], *to = geometry->vertex[edge + 1];
 
-  return PETSC_MACHINE_EPSILON * (2 * PetscMax(fabs(from[c]), fabs(to[c])) + 10 * (fabs(to[0] - from[0]) + fabs(to[1] - from[1])));
+  return PETSC_MACHINE_EPSILON * (2 * PetscMax(fabs(from[c]), fabs(to[c])) + 10 * fabs(to[c] - from[c]));
 }
 
 static void Enclose(Box *box, const PetscReal p[2], int c, PetscReal margin)
@@ -130,8 +130,10 @@ static PetscReal InspectContact(DPGGeometry geometry, Entry entry, const PetscRe
 
   const PetscReal *vertex    = geometry->vertex[foot.edge + foot.anchor];
   const PetscBool  at_vertex = (PetscBool)(fabs(xy[0] - vertex[0]) <= blur[0] && fabs(xy[1] - vertex[1]) <= blur[1]);
+  const PetscReal *from = geometry->vertex[entry.edge], *to = geometry->vertex[entry.edge + 1], d[2] = {to[0] - from[0], to[1] - from[1]};
+
   if (at_vertex) foot.a = foot.b = 0;
-  else if (foot.a == 0 || gap[0] * gap[0] + gap[1] * gap[1] > fabs(gap[0]) * blur[0] + fabs(gap[1]) * blur[1]) return radius;
+  else if (foot.a == 0 || fabs(gap[0] * d[1] - gap[1] * d[0]) > blur[0] * fabs(d[1]) + blur[1] * fabs(d[0])) return radius;
   *(DPGElement *)ctx = foot;
   return at_vertex ? -INFINITY : radius;
 }

@@ -68,7 +68,8 @@ static void EntriesIgnoreSimilarities(void **state)
 
     assert_petsc(MatDenseGetArrayRead(op->D, &moved));
     assert_petsc(MatDenseGetArrayRead(reference->D, &fixed));
-    for (PetscInt k = 0; k < DPGMeshOffset(op->mesh, op->mesh->n, 1) * op->mesh->Nmodes; k++) assert_near(moved[k], fixed[k], cases[c].tolerance);
+    for (PetscInt k = 0; k < DPGMeshOffset(op->mesh, op->mesh->n, 1) * op->mesh->Nmodes; k++)
+      assert_near(moved[k], fixed[k], cases[c].tolerance);
     assert_petsc(MatDenseRestoreArrayRead(reference->D, &fixed));
     assert_petsc(MatDenseRestoreArrayRead(op->D, &moved));
     assert_petsc(DPGOperatorDestroy(&op));
@@ -120,7 +121,8 @@ static void TooManyEntriesAreRefused(void **state)
 int main(int argc, char **argv)
 {
   const struct CMUnitTest tests[] = {cmocka_unit_test(ConstantsOnClosedCurvesVanish), cmocka_unit_test(EntriesIgnoreSimilarities),
-                                     cmocka_unit_test(EnrichedProductIsThatOfTheRicherOperator), cmocka_unit_test(TooManyEntriesAreRefused)};
+                                     cmocka_unit_test(EnrichedProductIsThatOfTheRicherOperator),
+                                     cmocka_unit_test(TooManyEntriesAreRefused)};
 
   return TEST_MAIN(tests);
 }

@@ -130,19 +130,20 @@ static void CheckPair(DPGSegment a, DPGSegment b, PetscInt n)
     pair[!trial].degree = rows - 1 - enrich;
     /* A lone pair has Gauss points in its lanes, and a longer list has pairs. */
     for (PetscInt copies = 1; copies <= 2; copies++) {
-    const DPGSegment trials[] = {pair[trial], pair[trial]};
+      const DPGSegment trials[] = {pair[trial], pair[trial]};
 
-    kernels[c / 2 % nkernels]->block(1, &pair[!trial], enrich, copies, trials, block, MODES);
-    for (PetscInt i = 0; i < columns; i++) {
-      for (PetscInt k = 0; k < rows; k++) {
-        const Real  scale = sqrtl((2 * i + 1) * (2 * k + 1) * cabsl(slope)) / (2 * acosl(-1));
-        const Point sum   = trial ? sums[k][i] : -slope / cabsl(slope) * sums[i][k];
+      kernels[c / 2 % nkernels]->block(1, &pair[!trial], enrich, copies, trials, block, MODES);
+      for (PetscInt i = 0; i < columns; i++) {
+        for (PetscInt k = 0; k < rows; k++) {
+          const Real  scale = sqrtl((2 * i + 1) * (2 * k + 1) * cabsl(slope)) / (2 * acosl(-1));
+          const Point sum   = trial ? sums[k][i] : -slope / cabsl(slope) * sums[i][k];
 
-        assert_near(block[((copies - 1) * columns + i) * MODES + k], (double)(scale * creall(sum)), (double)(8 * PETSC_MACHINE_EPSILON * scale * cabsl(sums[0][0])));
+          assert_near(block[((copies - 1) * columns + i) * MODES + k], (double)(scale * creall(sum)),
+                      (double)(8 * PETSC_MACHINE_EPSILON * scale * cabsl(sums[0][0])));
+        }
       }
     }
   }
-}
 }
 
 static void TouchingPairsMatchQuadrature(void **state)

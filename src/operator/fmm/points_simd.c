@@ -35,14 +35,16 @@ static PetscLogDouble Series(PetscInt order, PetscBool multipole, const PetscRea
 }
 
 /*
-  Q_0 with the conventions of operator/cauchy.h. Seen from the nearer end, a point on the element has an angle of rounding size.
-  Two elements agree on their common end to the precision of a DPGPoint.
+  Q_0 with the conventions of operator/cauchy.h. Seen from the nearer end, a point on the element has an angle of rounding size, or none
+  if the element is parallel to an axis. Beyond that, points are exact to the precision of a DPGPoint.
 */
-static inline Complex PrincipalQ(Complex delta, PetscReal half, PetscReal diameter, const DPGPoint *end)
+static inline Complex PrincipalQ(Complex delta, const DPGSegment *segment, PetscReal half, PetscReal diameter)
 {
-  const PetscReal blur   = fmin(1e-30 * (diameter + fabs(end->base[0]) + fabs(end->base[1])) / half, PETSC_MACHINE_EPSILON);
+  const PetscReal size   = diameter + fabs(segment->centre.base[0]) + fabs(segment->centre.base[1]);
+  const PetscReal blur   = fmin(1e-30 * size / half, PETSC_MACHINE_EPSILON);
+  const PetscReal angle  = 32 * PETSC_MACHINE_EPSILON * fabs(segment->half[0] / half * segment->half[1] / half);
   const Mask      at_end = Norm2(delta) <= blur * blur;
-  const Mask      on     = at_end | (Max(delta.im, -delta.im) <= -16 * PETSC_MACHINE_EPSILON * delta.re);
+  const Mask      on     = at_end | ((delta.re < 0) & (Max(delta.im, -delta.im) <= blur - angle * delta.re));
   const Complex   Q      = QFirst((Complex){Select(at_end, Broadcast(1), delta.re), delta.im});
 
   return (Complex){Any(at_end) ? Select(at_end, Broadcast(log(2 * half / diameter) / 2), Q.re) : Q.re, Select(on, Broadcast(0), Q.im)};
@@ -62,7 +64,7 @@ static inline PetscInt AddElement(const DPGPointSources *sources, const DPGSegme
   Complex          Q[DPG_MAX_MODES];
   const PetscInt   steps = QDownward(n, &place, DECAY, upward, Q);
 
-  if (Any(upward)) QUpward(n, &place, PrincipalQ(place.delta, half, diameter, &segment->centre), upward, Q);
+  if (Any(upward)) QUpward(n, &place, PrincipalQ(place.delta, segment, half, diameter), upward, Q);
   for (PetscInt d = 0; d < width; d++) {
     const PetscReal *real = sources->part[d][0] + start, *imag = sources->part[d][1] + start;
     Complex          parity[2] = {{{0}, {0}}, {{0}, {0}}};

@@ -14,8 +14,8 @@ typedef struct {
   PetscReal         modes[ROOM];
   size_t            start[ROOM]; /* of the element's rows or columns in the block */
   const DPGSegment *segment[ROOM];
-  PetscInt          n, most;     /* the distinct elements, and their most modes */
-  PetscBool         uniform;     /* whether all have that many */
+  PetscInt          n, most; /* the distinct elements, and their most modes */
+  PetscBool         uniform; /* whether all have that many */
 } List;
 
 typedef struct {
@@ -80,7 +80,8 @@ static inline Mask DescribeDiagonal(const Tile *tile, PetscInt j, DPGPairLanes *
   Complex         centre;
   Mask            separated;
 
-  for (int c = 0; c < 2; c++) d[c] = (Load(&trial->base[c][j]) - Load(test->base[c])) + (Load(&trial->offset[c][j]) - Load(test->offset[c]));
+  for (int c = 0; c < 2; c++)
+    d[c] = (Load(&trial->base[c][j]) - Load(test->base[c])) + (Load(&trial->offset[c][j]) - Load(test->offset[c]));
   centre    = Multiply(turn, (Complex){d[0], d[1]});
   distance  = Sqrt(Norm2(centre));
   separated = (distance - b > DPG_PAIR_CLEARANCE * a) & (distance - a > DPG_PAIR_CLEARANCE * b);
@@ -88,10 +89,10 @@ static inline Mask DescribeDiagonal(const Tile *tile, PetscInt j, DPGPairLanes *
   inverse   = 1 / distance;
   scale     = Load(&trial->weight[j]) * w * (-0.5 / PETSC_PI);
 
-  lanes->s           = b * inverse;
-  lanes->centre      = (Complex){Select(separated, centre.re * inverse, Broadcast(1)), centre.im * inverse};
-  lanes->slope       = (Complex){half.re * inverse, half.im * inverse};
-  lanes->factor      = (Complex){half.re * scale, half.im * scale};
+  lanes->s      = b * inverse;
+  lanes->centre = (Complex){Select(separated, centre.re * inverse, Broadcast(1)), centre.im * inverse};
+  lanes->slope  = (Complex){half.re * inverse, half.im * inverse};
+  lanes->factor = (Complex){half.re * scale, half.im * scale};
   return separated;
 }
 
@@ -147,7 +148,7 @@ static PetscLogDouble IntegrateTile(const Tile *tile, PetscInt enrich)
 {
   const DPGPairConstants *constants = DPGPairGetConstants();
   DPGPairLanes            lanes[TILE];
-  Mask separated[TILE];
+  Mask                    separated[TILE];
   DPGPair                 close[TILE * DPG_LANES];
   DPGVector               entries[DPG_MAX_MODES * (DPG_MAX_MODES + 1)];
   PetscInt                diagonal[TILE], n = 0, nclose = 0;

@@ -27,10 +27,10 @@ typedef struct {
 } DPGPairRule;
 
 typedef struct {
-  DPGPairRow root;                        /* sqrt(2k + 1) */
-  PetscReal  inverse[16 * DPG_MAX_MODES]; /* 1/k, for the longest backward recurrence */
-  PetscReal beta[DPG_MAX_MODES]; /* (k + 1)^2/((2k + 1)(2k + 3)) */
-  PetscReal lead[DPG_MAX_MODES]; /* sqrt(2k + 1) times the limit of z^(k+1) Q_k(z) */
+  DPGPairRow    root;                        /* sqrt(2k + 1) */
+  PetscReal     inverse[16 * DPG_MAX_MODES]; /* 1/k, for the longest backward recurrence */
+  PetscReal     beta[DPG_MAX_MODES];         /* (k + 1)^2/((2k + 1)(2k + 3)) */
+  PetscReal     lead[DPG_MAX_MODES];         /* sqrt(2k + 1) times the limit of z^(k+1) Q_k(z) */
   unsigned char terms[DPG_PAIR_BINS];
 } DPGPairConstants;
 

@@ -18,8 +18,8 @@ enum { MOST_POINTS = 4 }; /* in flight at once: enough to hide the latency of th
   Runs the recurrence at count points, which are the given ones and their mirror images. Each has 1 + rows entries in y,
   from y_(-1) on.
 */
-static ALWAYS_INLINE void Recur(int count, const PetscReal xi[], const DPGPairLanes *lanes, PetscInt steps, PetscInt rows, const DPGVector beta[],
-                             Complex y[])
+static ALWAYS_INLINE void Recur(int count, const PetscReal xi[], const DPGPairLanes *lanes, PetscInt steps, PetscInt rows,
+                                const DPGVector beta[], Complex y[])
 {
   Complex z[MOST_POINTS], now[MOST_POINTS], above[MOST_POINTS];
 
@@ -62,7 +62,7 @@ static ALWAYS_INLINE PetscLogDouble Integrate(const DPGPairLanes *lanes, PetscIn
 {
   const DPGPairConstants *c     = DPGPairGetConstants();
   const PetscInt          steps = (lanes->test_terms + rows) / 2, half = (lanes->trial_terms + columns + 2) / 4;
-  const DPGPairRule      *rule  = DPGPairGetRule(2 * half);
+  const DPGPairRule      *rule = DPGPairGetRule(2 * half);
   DPGVector               beta[DPG_MAX_MODES], values[half * rows][2], power = lanes->s;
   Complex                 y[2 * half * (rows + 1)];
 

@@ -22,9 +22,9 @@ typedef struct {
   const DPGConformingSpace *space;
   PC                        blocks;
   PetscInt                  nscales;
-  Link                     *links;   /* [nscales][mesh->n] */
-  PetscReal                *parts;   /* [mesh->nstretches][WIDTH] */
-  PetscReal                *r, *z;   /* [mesh->n] at the first node of each element */
+  Link                     *links; /* [nscales][mesh->n] */
+  PetscReal                *parts; /* [mesh->nstretches][WIDTH] */
+  PetscReal                *r, *z; /* [mesh->n] at the first node of each element */
 } Multiscale;
 
 static void Combine(PetscInt width, const PetscReal left[], const PetscReal right[], PetscReal result[])

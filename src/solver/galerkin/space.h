@@ -7,9 +7,9 @@
 #include "mesh/mesh.h"
 
 typedef struct {
-  DPGMesh   mesh;  /* borrowed */
-  PetscInt  first; /* the global number of the first local unknown */
-  PetscInt *start; /* [mesh->n + 1] the first local unknown of each element */
+  DPGMesh   mesh;       /* borrowed */
+  PetscInt  first;      /* the global number of the first local unknown */
+  PetscInt *start;      /* [mesh->n + 1] the first local unknown of each element */
   PetscInt (*range)[2]; /* [mesh->nstretches] the global number of the first unknown of the whole curve, and one past its last */
   PetscReal *before;    /* [mesh->n] the length of the element before each, or 0 at a free end */
 } DPGConformingSpace;

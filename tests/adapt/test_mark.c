@@ -1,0 +1,62 @@
+/* Marking against a sort, and the choice between h and p on model functions */
+#include "adapt/adapt.h"
+#include "fields.h"
+
+enum { COUNT = 400 };
+
+static void MarkingAgreesWithASort(void **state)
+{
+  for (uint64_t seed = 0; seed < 40; seed++) {
+    const PetscReal theta = seed ? TestRandom(seed, COUNT) : 1;
+    PetscReal       all[COUNT], sorted[COUNT], total = 0, taken = 0, threshold;
+    PetscInt        n = PETSC_DECIDE, N = seed % 4 ? COUNT : 2, end, last;
+
+    for (PetscInt i = 0; i < N; i++) { /* odd seeds have ties, and even ones span many decades */
+      all[i]             = seed % 2 ? 1 + floor(5 * TestRandom(seed, (uint64_t)i)) : pow(10, -12 * TestRandom(seed, (uint64_t)i));
+      total += sorted[i] = all[i];
+    }
+    assert_petsc(PetscSortReal(N, sorted));
+    for (last = N - 1; last > 0 && (taken += sorted[last]) < theta * total;) last--;
+    assert_petsc(PetscSplitOwnership(PETSC_COMM_WORLD, &n, &N));
+    assert_petsc(MPI_Scan(&n, &end, 1, MPIU_INT, MPI_SUM, PETSC_COMM_WORLD));
+    assert_petsc(DPGMark(PETSC_COMM_WORLD, n, all + end - n, theta, &threshold));
+    assert_near(threshold / sorted[last], 0.999, 1e-12);
+  }
+}
+
+/* The plan for the element of the slit that starts at x */
+static void CheckChoice(const char phi[], PetscReal x, PetscBool splits)
+{
+  DPGMesh          mesh = TestNamedMesh("slit", (DPGMeshRecipe){.degree = 6, .refine = 2});
+  Vec              v    = TestProjectFormula(mesh, phi);
+  const PetscReal *c;
+
+  assert_petsc(VecGetArrayRead(v, &c));
+  for (PetscInt i = 0; i < mesh->n; i++) {
+    if (DPGElementPoint(mesh->geometry, &mesh->element[i], -1).base[0] != x) continue;
+
+    const DPGRefinement plan = DPGChooseHP(mesh->geometry, &mesh->element[i], c + DPGMeshOffset(mesh, i, 0), NAN, 30);
+    if (splits) assert_true(plan.splits > 1 && plan.focus == (x < 0 ? -1 : 1));
+    else assert_true(plan.splits == 0 && plan.degree > 6);
+  }
+  assert_petsc(VecRestoreArrayRead(v, &c));
+  assert_petsc(VecDestroy(&v));
+  assert_petsc(DPGMeshDestroy(&mesh));
+}
+
+static void SingularElementsAreSplitAndSmoothOnesRaised(void **state)
+{
+  CheckChoice("sqrt(1 - x^2)", -1, PETSC_TRUE);
+  CheckChoice("sqrt(1 - x^2)", 0.5, PETSC_TRUE);
+  CheckChoice("sqrt(1 - x^2)", 0, PETSC_FALSE);
+  CheckChoice("exp(3*x)", 0.5, PETSC_FALSE);
+  CheckChoice("(x - 0.5)*log(abs(x - 0.5) + 1e-300)", 0, PETSC_TRUE);
+}
+
+int main(int argc, char **argv)
+{
+  const struct CMUnitTest tests[] = {cmocka_unit_test(MarkingAgreesWithASort),
+                                     cmocka_unit_test(SingularElementsAreSplitAndSmoothOnesRaised)};
+
+  return TEST_MAIN(tests);
+}

@@ -1,0 +1,274 @@
+/* The public interface, as a program uses it */
+#include "harness.h"
+
+/* The load whose solution on the slit is sqrt(1 - x^2) U_n(x), for n = 0 or 1 */
+static PetscErrorCode Chebyshev(const PetscReal x[2], const PetscReal normal[2], PetscInt curve, PetscReal *value, void *ctx)
+{
+  *value = *(int *)ctx ? 2 * x[0] : 0.5;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode FailsOnTheRight(const PetscReal x[2], const PetscReal normal[2], PetscInt curve, PetscReal *value, void *ctx)
+{
+  *value = x[0] > 0.9 ? NAN : 1;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode StopAtLevelThree(DPG dpg, const DPGRecord *record, void *ctx)
+{
+  assert_int_equal(record->level, (*(int *)ctx)++);
+  if (record->level == 3) DPGRequestStop(dpg);
+  return PETSC_SUCCESS;
+}
+
+static DPG CreateSlit(MPI_Comm comm, PetscReal atol)
+{
+  DPG dpg;
+
+  assert_petsc(DPGCreate(comm, &dpg));
+  assert_petsc(DPGSetCurves(dpg, 1, (PetscInt[]){0, 3}, (PetscReal[]){-1, 0, 0.25, 0, 1, 0}));
+  assert_petsc(DPGSetTolerances(dpg, atol, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+  return dpg;
+}
+
+static DPGRecord Last(DPG dpg)
+{
+  const DPGRecord *records;
+  PetscInt         n;
+
+  assert_petsc(DPGGetHistory(dpg, &n, &records));
+  assert_true(n > 0);
+  return records[n - 1];
+}
+
+static void CheckSolution(DPG dpg, int order, PetscReal tolerance)
+{
+  PetscInt  n;
+  PetscReal kappa[2], values[3];
+
+  assert_petsc(DPGGetSizes(dpg, NULL, &n));
+  for (PetscInt i = 0; i < n; i++) {
+    DPGElementInfo element;
+    PetscReal      phi;
+
+    assert_petsc(DPGGetElement(dpg, i, &element));
+    assert_petsc(DPGEvaluate(dpg, i, 0.5, &phi, NULL));
+
+    const PetscReal x = element.start[0] + 0.75 * element.length;
+    assert_near(phi, sqrt((1 - x) * (1 + x)) * (order ? 2 * x : 1), tolerance / sqrt(element.length));
+  }
+  assert_petsc(DPGGetTips(dpg, kappa));
+  assert_near(kappa[1], (order + 1) * sqrt(2), tolerance);
+  assert_petsc(DPGEvaluatePotential(dpg, 1, (PetscReal[]){0, 0.75}, values));
+  assert_near(values[0], order ? 0 : -0.25, tolerance);
+}
+
+static void ANewLoadKeepsTheOperator(void **state)
+{
+  DPG           dpg = CreateSlit(PETSC_COMM_WORLD, 1e-9);
+  PetscObjectId ids[2];
+
+  for (int order = 0; order < 2; order++) {
+    Mat D;
+
+    assert_petsc(DPGSetLoad(dpg, Chebyshev, &order));
+    assert_petsc(DPGSolve(dpg));
+    CheckSolution(dpg, order, 2e-8);
+    assert_petsc(DPGGetMatrices(dpg, &D, NULL, NULL, NULL, NULL));
+    assert_petsc(PetscObjectGetId((PetscObject)D, &ids[order]));
+    assert_petsc(DPGSetAdaptivity(dpg, DPG_ADAPT_NONE, PETSC_DEFAULT));
+  }
+  assert_true(ids[0] == ids[1]);
+  assert_petsc(DPGDestroy(&dpg));
+}
+
+static void TwoSolversLiveSideBySide(void **state)
+{
+  const char *const prefixes[] = {"a_", "b_"};
+  DPG               dpg[2];
+  MPI_Comm          half;
+  PetscMPIInt       rank;
+
+  assert_petsc(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
+  assert_petsc(MPI_Comm_split(PETSC_COMM_WORLD, rank % 2, -rank, &half));
+  assert_petsc(PetscOptionsInsertString(NULL, "-a_dpg_load 0.5 -b_dpg_load 2*x -b_dpg_test_norm v1 -b_ksp_type gmres"));
+  for (int k = 0; k < 2; k++) {
+    dpg[k] = CreateSlit(k ? half : PETSC_COMM_WORLD, 1e-4);
+    assert_petsc(DPGSetOptionsPrefix(dpg[k], prefixes[k]));
+    assert_petsc(DPGSetFromOptions(dpg[k]));
+    assert_petsc(DPGSolve(dpg[k]));
+  }
+  for (int k = 0; k < 2; k++) {
+    KSPType type;
+    KSP     ksp;
+
+    assert_petsc(DPGSetTolerances(dpg[k], 1e-8, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+    assert_petsc(DPGSolve(dpg[k]));
+    CheckSolution(dpg[k], k, 2e-7);
+    assert_petsc(DPGGetKSP(dpg[k], &ksp, NULL));
+    assert_petsc(KSPGetType(ksp, &type));
+    assert_string_equal(type, k ? KSPGMRES : KSPCG);
+    assert_petsc(DPGDestroy(&dpg[k]));
+  }
+  assert_petsc(MPI_Comm_free(&half));
+}
+
+static void AMonitorSeesEachLevelAndMayStop(void **state)
+{
+  DPG           dpg   = CreateSlit(PETSC_COMM_WORLD, 1e-7);
+  int           order = 0, calls = 0;
+  DPGStopReason reason;
+  PetscBool     missed;
+
+  assert_petsc(DPGSetLoad(dpg, Chebyshev, &order));
+  assert_petsc(DPGSetMonitor(dpg, StopAtLevelThree, &calls));
+  for (int run = 0; run < 2; run++) {
+    assert_petsc(DPGSolve(dpg));
+    assert_petsc(DPGGetStopReason(dpg, &reason, &missed));
+    assert_true(run ? reason == DPG_STOP_ATOL && !missed : reason == DPG_STOP_REQUESTED && missed && calls == 4);
+  }
+  assert_int_equal(calls, Last(dpg).level + 1);
+  assert_petsc(DPGDestroy(&dpg));
+}
+
+static void OwnMarksAndDegrees(void **state)
+{
+  DPG       dpg = CreateSlit(PETSC_COMM_WORLD, PETSC_DEFAULT);
+  PetscBool halve[2];
+  PetscInt  degree[2], n;
+
+  assert_petsc(DPGSetLoadFormula(dpg, "1"));
+  assert_petsc(DPGSetAdaptivity(dpg, DPG_ADAPT_NONE, PETSC_DEFAULT));
+  assert_petsc(DPGGetSizes(dpg, NULL, &n));
+  for (PetscInt i = 0; i < n; i++) degree[i] = DPG_MAX_DEGREE + 1;
+  assert_refused(DPGRefine(dpg, NULL, degree), "out of range");
+  for (PetscInt i = 0; i < n; i++) {
+    DPGElementInfo element;
+
+    assert_petsc(DPGGetElement(dpg, i, &element));
+    halve[i]  = (PetscBool)(element.start[0] < 0);
+    degree[i] = halve[i] ? 0 : 7;
+  }
+  assert_petsc(DPGRefine(dpg, halve, degree));
+  assert_petsc(DPGSolve(dpg));
+  assert_int_equal(Last(dpg).dofs, 2 * (1 + 1 + 8) + 4);
+  assert_petsc(DPGDestroy(&dpg));
+}
+
+static void ASolverSurvivesAMistake(void **state)
+{
+  DPG dpg   = CreateSlit(PETSC_COMM_WORLD, 1e-6);
+  int order = 0;
+
+  assert_refused(DPGSetMesh(dpg, -5, 0), "-dpg_degree");
+  assert_refused(DPGSolve(dpg), "-dpg_load is required");
+  assert_petsc(DPGSetLoad(dpg, FailsOnTheRight, NULL));
+  assert_refused(DPGSolve(dpg), "not finite");
+  assert_petsc(DPGSetLoad(dpg, Chebyshev, &order));
+  assert_petsc(DPGSolve(dpg));
+  CheckSolution(dpg, order, 2e-5);
+  assert_petsc(DPGDestroy(&dpg));
+}
+
+/* The elimination of sigma and sigma_hat is exact: the solution satisfies the unreduced normal equations B' Theta x = B' G^-1 l. */
+static void CheckNormalEquations(DPGTestNorm norm)
+{
+  DPG       dpg = CreateSlit(PETSC_COMM_WORLD, PETSC_DEFAULT);
+  Mat       B[3], G;
+  Vec       x[3], test, residual, part;
+  KSP       ksp, gram;
+  PetscInt  n, ntau;
+  PetscReal size, *values;
+
+  assert_petsc(DPGSetLoadFormula(dpg, "1"));
+  assert_petsc(DPGSetMesh(dpg, 2, 3));
+  assert_petsc(DPGSetTestNorm(dpg, norm, PETSC_DEFAULT));
+  assert_petsc(DPGSetAdaptivity(dpg, DPG_ADAPT_NONE, PETSC_DEFAULT));
+  assert_petsc(DPGGetKSP(dpg, &ksp, &gram));
+  assert_petsc(KSPSetTolerances(ksp, 1e-14, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+  assert_petsc(DPGSolve(dpg));
+  assert_petsc(DPGGetSolution(dpg, &x[0], &x[1], &x[2]));
+  assert_petsc(DPGGetMatrices(dpg, &B[0], &B[1], &B[2], &G, NULL));
+  assert_petsc(MatCreateVecs(G, &test, &residual));
+
+  /* <1, v> for the five functions v of each element, in the basis of docs/method.md with L = 1 */
+  assert_petsc(DPGGetSizes(dpg, NULL, &n));
+  assert_petsc(MatGetLocalSize(B[0], &ntau, NULL));
+  assert_petsc(VecZeroEntries(test));
+  assert_petsc(VecGetArray(test, &values));
+  for (PetscInt i = 0; i < n; i++) {
+    DPGElementInfo element;
+
+    assert_petsc(DPGGetElement(dpg, i, &element));
+    values[ntau + 5 * i]     = sqrt(element.length);
+    values[ntau + 5 * i + 1] = pow(element.length, 1.5) / 2;
+    values[ntau + 5 * i + 2] = -pow(element.length, 1.5) / sqrt(12);
+  }
+  assert_petsc(VecRestoreArray(test, &values));
+  assert_petsc(KSPSolve(gram, test, residual));
+  assert_petsc(DPGApplyTheta(dpg, x[0], x[1], x[2], test));
+  assert_petsc(VecAXPY(residual, -1, test));
+  assert_petsc(VecNorm(residual, NORM_2, &size));
+  assert_true(size > 1e-4);
+  for (int f = 1; f < 3; f++) {
+    assert_petsc(VecDuplicate(x[f], &part));
+    assert_petsc(MatMultTranspose(B[f], residual, part));
+    assert_petsc(VecNorm(part, NORM_2, &size));
+    assert_near(size, 0, 1e-13);
+    assert_petsc(VecDestroy(&part));
+  }
+  assert_petsc(VecDestroy(&test));
+  assert_petsc(VecDestroy(&residual));
+  assert_petsc(DPGDestroy(&dpg));
+}
+
+static void TheMatricesAreThoseOfTheSolution(void **state)
+{
+  CheckNormalEquations(DPG_NORM_V1);
+  CheckNormalEquations(DPG_NORM_V2);
+}
+
+/* Conjugate gradients need it. */
+static void ThePreconditionerIsSymmetricAndPositive(void **state)
+{
+  DPG       dpg;
+  KSP       ksp;
+  PC        pc;
+  Mat       S;
+  Vec       x[2], y[2];
+  PetscReal dot[2][2];
+
+  assert_petsc(DPGCreate(PETSC_COMM_WORLD, &dpg));
+  assert_petsc(DPGSetCurves(dpg, 2, (PetscInt[]){0, 4, 6}, (PetscReal[]){0, 0, 1, 0, 1, 0.02, 0, 0, 0, 0.01, 1.5, 0.1}));
+  assert_petsc(DPGSetMesh(dpg, 2, 5));
+  assert_petsc(DPGGetMatrices(dpg, NULL, NULL, NULL, NULL, &S));
+  assert_petsc(DPGGetKSP(dpg, &ksp, NULL));
+  assert_petsc(KSPGetPC(ksp, &pc));
+  for (int k = 0; k < 2; k++) {
+    assert_petsc(MatCreateVecs(S, &x[k], &y[k]));
+    assert_petsc(VecSetRandom(x[k], NULL));
+    if (k) assert_petsc(VecShift(x[k], -0.5));
+    assert_petsc(PCApply(pc, x[k], y[k]));
+  }
+  for (int k = 0; k < 4; k++) assert_petsc(VecDot(x[k / 2], y[k % 2], &dot[k / 2][k % 2]));
+  assert_near(dot[0][1], dot[1][0], 1e-12 * sqrt(dot[0][0] * dot[1][1]));
+  assert_true(dot[0][0] > 0 && dot[0][0] * dot[1][1] > dot[0][1] * dot[1][0]);
+  for (int k = 0; k < 2; k++) {
+    assert_petsc(VecDestroy(&x[k]));
+    assert_petsc(VecDestroy(&y[k]));
+  }
+  assert_petsc(DPGDestroy(&dpg));
+}
+
+int main(int argc, char **argv)
+{
+  const struct CMUnitTest tests[] = {cmocka_unit_test(ANewLoadKeepsTheOperator),
+                                     cmocka_unit_test(TwoSolversLiveSideBySide),
+                                     cmocka_unit_test(AMonitorSeesEachLevelAndMayStop),
+                                     cmocka_unit_test(OwnMarksAndDegrees),
+                                     cmocka_unit_test(ASolverSurvivesAMistake),
+                                     cmocka_unit_test(TheMatricesAreThoseOfTheSolution),
+                                     cmocka_unit_test(ThePreconditionerIsSymmetricAndPositive)};
+
+  return TEST_MAIN(tests);
+}

@@ -1,0 +1,73 @@
+"""The manual's worked examples, the example programs, the option files and the batch script, as they stand"""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from program import BUILD, HAVE_SLEPC, MPIEXEC, PROGRAM, ROOT, SQUARE_MOMENT, order
+
+
+def shell(dpgbem, script, **variables):
+    return subprocess.run(["bash", "-euc", script], cwd=dpgbem.folder, env=os.environ | variables, stdin=subprocess.DEVNULL,
+                          stdout=subprocess.PIPE, text=True, check=True, timeout=200).stdout
+
+
+def worked_example(dpgbem, index):
+    script = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/examples.md").read_text(), re.DOTALL)[index]
+    script = script.replace("mpiexec -n 2 dpgbem", shlex.join([*MPIEXEC, "-n", "2", PROGRAM]))
+    return shell(dpgbem, script.replace("dpgbem-plot", shlex.join([sys.executable, str(ROOT / "runs/plot.py")])), DPGBEM_SOURCE=str(ROOT))
+
+
+def test_stress_intensity_factor(dpgbem):
+    assert worked_example(dpgbem, 0).count(f"K_III = {100 * np.sqrt(np.pi * 0.01):.6f} ") == 2
+
+
+def test_airfoil(dpgbem):
+    worked_example(dpgbem, 1)
+    surface, cp = dpgbem.table("surface.csv"), np.loadtxt(dpgbem.folder / "cp.txt")[:, 1]
+    e = np.exp(1j * np.pi / 36)
+    assert np.ptp(surface["u_minus"] + e.real * surface["x"] + e.imag * surface["y"]) < 1e-4  # at rest inside
+    assert cp.max() == pytest.approx(1, abs=1e-3) and -1 < np.median(cp) < 0  # a stagnation point, and suction on the sides
+    assert (dpgbem.folder / "flow.png").stat().st_size > 0
+
+
+def test_neumann_problem(dpgbem):
+    worked_example(dpgbem, 2)
+    w = dpgbem.table("w.csv")
+    assert np.ptp(w["u"] - w["x"]**2 + w["y"]**2) < 1e-8 and w["ux"] + 1j * w["uy"] == pytest.approx(2 * w["x"] - 2j * w["y"], abs=1e-6)
+
+
+def test_example_programs(dpgbem):
+    cracks, marking = (shell(dpgbem, shlex.join([*MPIEXEC, "-n", "3", str(BUILD / "runs/examples" / name)])) for name in ("cracks", "marking"))
+    assert "slope 0.0: kappa = 0.7159369 0.7195632 0.7195632 0.7159369" in cracks and "slope 0.1" in cracks
+    assert float(marking.splitlines()[-1].split()[7]) < 1e-4
+
+
+OPTION_FILES = {
+    "paper": ("", lambda history: order(history, "error_phi") == pytest.approx(2, abs=0.15)),
+    "high-accuracy": ("-dpg_geometry square -dpg_load nx", lambda history: abs(history["moment"][-1] - SQUARE_MOMENT) < 1e-12),
+    "large": ("", lambda history: history["error_phi"][-1] < 1e-5),
+    "dense-direct": ("", lambda history: history["error_phi"][-1] < 1e-5 and set(history["iterations"]) == {1}),
+    "infsup": ("", lambda history: history["infsup"][5] == pytest.approx(0.14641924, abs=1e-6)),
+    "profile": ("", lambda history: list(history["elements"]) == [4096]),
+}
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "petsc-options").iterdir()), ids=lambda path: path.stem)
+def test_option_files(dpgbem, path):
+    if path.stem == "infsup" and not HAVE_SLEPC:
+        pytest.skip("built without SLEPc")
+    options, holds = OPTION_FILES[path.stem]
+    assert holds(dpgbem(f"-options_file {path} {options}", 2)) and not dpgbem.stderr
+
+
+def test_the_batch_script_carries_on(dpgbem):
+    for levels in 2, 5:
+        shell(dpgbem, f"{ROOT}/runs/slurm.sh -dpg_adapt_max_levels {levels} -dpg_history {levels}.csv", DPGBEM=PROGRAM,
+              LAUNCHER=shlex.join([*MPIEXEC, "-n", "2"]))
+    first, second = dpgbem.table("2.csv"), dpgbem.table("5.csv")
+    assert len(second) == 6 and np.array_equal(second["seconds_solve"][:3], first["seconds_solve"])

@@ -1,0 +1,18 @@
+"""The quick studies and benchmarks still run"""
+
+import subprocess
+import sys
+
+from program import ROOT, order
+
+
+def test_the_papers_figures(dpgbem):
+    subprocess.run([sys.executable, ROOT / "runs/study.py", "paper", "--output", dpgbem.folder], check=True, capture_output=True)
+    assert (dpgbem.folder / "paper.png").stat().st_size > 0 and 2.8 < order(dpgbem.table("paper/h-p2.csv"), "error") < 3.3
+
+
+def test_the_adaptive_benchmark_reaches_its_accuracies():
+    table = subprocess.run([sys.executable, ROOT / "runs/bench.py", "adaptive", "--peers", "echo hilbert=1"], check=True, text=True,
+                           capture_output=True).stdout
+    errors = [float(line.split("|")[2]) for line in table.splitlines()[-3:]]
+    assert errors[0] < 8e-8 and errors[1] < 1e-12 and errors[2] < 1e-11
