@@ -101,9 +101,10 @@ def adaptive(peers: Values) -> None:
     square = 2 * math.pi * (math.gamma(0.25) / (2**1.5 * math.sqrt(math.pi) * math.gamma(0.75)))**2
     lshape = measure("run", "-dpg_geometry lshape -dpg_load nx -dpg_adapt_atol 1e-13")["moment"]
     rows: list[list[object]] = []
-    for name, options, exact, peer in (("slit, L² error", "-dpg_adapt_atol 2e-8", None, "hilbert"),
-                                       ("square, `<f,phi>`", "-dpg_geometry square -dpg_load nx -dpg_adapt_atol 1e-10", square, "chunkie_square"),
-                                       ("L-shape, `<f,phi>`", "-dpg_geometry lshape -dpg_load nx -dpg_adapt_atol 3e-10", lshape, "chunkie_lshape")):
+    cases = [("slit, L² error", "-dpg_adapt_atol 2e-8", None, "hilbert"),
+             ("square, `<f,phi>`", "-dpg_geometry square -dpg_load nx -dpg_adapt_atol 1e-10", square, "chunkie_square"),
+             ("L-shape, `<f,phi>`", "-dpg_geometry lshape -dpg_load nx -dpg_adapt_atol 3e-10", lshape, "chunkie_lshape")]
+    for name, options, exact, peer in cases:
         run = best(lambda: measure("run", options), 5)
         other = peers.get(peer, math.nan)
         error = run["error_phi"] if exact is None else abs(run["moment"] - exact)

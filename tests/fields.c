@@ -1,4 +1,5 @@
 #include "fields.h"
+#include <string.h>
 
 DPGField TestFormula(const char text[])
 {
@@ -50,7 +51,7 @@ DPGMesh TestPolylineMesh(PetscInt npoints, const PetscReal xy[], DPGMeshRecipe r
   assert_petsc(PetscCalloc2(npoints + 1, &start, 2 * npoints, &points));
   for (PetscInt i = 0; i < npoints; i++) {
     if (isnan(xy[2 * i])) start[++count] = kept;
-    else assert_petsc(PetscArraycpy(points + 2 * kept++, xy + 2 * i, 2));
+    else memcpy(points + 2 * kept++, xy + 2 * i, 2 * sizeof(*xy));
   }
   start[++count] = kept;
   assert_petsc(DPGGeometryCreate(PETSC_COMM_WORLD, count, start, points, PETSC_FALSE, &geometry));

@@ -73,8 +73,8 @@ python_with = $(or $(call find_python,$(1)),$(error No Python with the modules $
 RUN_ENV := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 \
   OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe \
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none PYTHONDONTWRITEBYTECODE=1
-# With the default launcher the ranks share a machine, and start much sooner if they look for no network.
+# With the default launcher the ranks share a machine, and start and end much sooner if they look for no network and get no grace.
 ifeq ($(origin MPIEXEC),file)
-RUN_ENV += OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1
+RUN_ENV += OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_odls_base_sigkill_timeout=0
 endif
 RUN_ENV += MPIEXEC=$(call quote,$(MPIEXEC)) DPGBEM=$(abspath $(BUILD))/bin/dpgbem DPGBEM_BUILD=$(abspath $(BUILD))

@@ -42,7 +42,8 @@ def test_neumann_problem(dpgbem):
 
 
 def test_example_programs(dpgbem):
-    cracks, marking = (shell(dpgbem, shlex.join([*MPIEXEC, "-n", "3", str(BUILD / "runs/examples" / name)])) for name in ("cracks", "marking"))
+    cracks, marking = (shell(dpgbem, shlex.join([*MPIEXEC, "-n", "3", str(BUILD / "runs/examples" / name)]))
+                       for name in ("cracks", "marking"))
     assert "slope 0.0: kappa = 0.7159369 0.7195632 0.7195632 0.7159369" in cracks and "slope 0.1" in cracks
     assert float(marking.splitlines()[-1].split()[7]) < 1e-4
 

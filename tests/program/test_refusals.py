@@ -46,7 +46,8 @@ def test_mistakes(dpgbem, case):
 
 
 @pytest.mark.parametrize("content, word", [(b"", "empty"), (b"\0\1\2\3" * 50, "binary"), (b"0 0\n1 inf\n", "finite"),
-                                           (b"0 0\n1 1\n1 0\n0 1\n", "cross"), (b"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n3\n1 0", "cut")])
+                                           (b"0 0\n1 1\n1 0\n0 1\n", "cross"),
+                                           (b"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n3\n1 0", "cut")])
 def test_bad_geometry(dpgbem, content, word):
     (dpgbem.folder / "bad.txt").write_bytes(content)
     dpgbem.refused("-dpg_geometry bad.txt -dpg_load nx", "bad.txt", word, ranks=3)

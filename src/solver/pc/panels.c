@@ -160,11 +160,12 @@ static PetscErrorCode SetColumns(DPGMesh mesh, const DPGPanels *panels, PetscInt
     mode[k] = 1;
     if (end - first == 1) PetscCall(MatSetValue(Z, first_row + DPGMeshOffset(mesh, first, 0) + k, panel->first + k, 1, INSERT_VALUES));
     else {
-      for (PetscInt i = first; i < end; xi += scale * mesh->h[i++]) {
+      for (PetscInt i = first; i < end; i++) {
         const PetscInt n = PetscMin(k, mesh->element[i].degree) + 1, row = first_row + DPGMeshOffset(mesh, i, 0);
 
         DPGLegendreRestrict(k + 1, mode, xi, xi + scale * mesh->h[i], n, part);
         for (PetscInt m = 0; m < n; m++) PetscCall(MatSetValue(Z, row + m, panel->first + k, part[m], INSERT_VALUES));
+        xi += scale * mesh->h[i];
       }
     }
   }
