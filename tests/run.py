@@ -14,8 +14,8 @@ from xml.etree import ElementTree
 
 PROGRAM_TESTS = Path(__file__).parent / "program"
 VARIANT = os.environ.get("DPGBEM_VARIANT", "")
-# These do not depend on how the program was compiled, so the variants leave them out.
-BUILD_INDEPENDENT = ["test_make.py", "test_runner.py", "test_plot.py", "test_study.py"]
+# These test the makefile, the scripts and the manual, so the variants leave them out.
+BUILD_INDEPENDENT = ["test_make.py", "test_runner.py", "test_plot.py", "test_study.py", "test_examples.py"]
 
 
 def execute(command: list[str], timeout: float) -> tuple[str, str]:

@@ -14,11 +14,12 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("DPGBEM_BUILD", ROOT / "build"))
 PROGRAM = str(BUILD / "bin/dpgbem")
 MPIEXEC = shlex.split(os.environ.get("MPIEXEC", "mpiexec"))
-SANITIZED = os.environ.get("DPGBEM_VARIANT") == "sanitize"
+VARIANT = os.environ.get("DPGBEM_VARIANT")
+SANITIZED = VARIANT == "sanitize"
 HAVE_SLEPC = "DPG_HAVE_SLEPC" in (BUILD / "obj/compile-settings").read_text()
 ONCE = "-dpg_adapt_type none -ksp_rtol 1e-13"
 
-every_rank_count = pytest.mark.parametrize("ranks", [1, 2, 3])
+every_rank_count = pytest.mark.parametrize("ranks", [3] if VARIANT else [1, 2, 3])
 
 
 def polygon_moment(n, side):
@@ -47,8 +48,11 @@ class Runner:
     def run(self, options, ranks=1, status=0):
         """Also checks for leaks. PETSc's tracing allocator would hide overruns from the sanitizer."""
         leaks = "" if SANITIZED else "-malloc_dump "
-        result = subprocess.run(self.command(leaks + options, ranks), cwd=self.folder, stdin=subprocess.DEVNULL, capture_output=True,
-                                text=True, errors="replace", timeout=120)
+        command = self.command(leaks + options, ranks)
+        if ranks == 1 and MPIEXEC == ["mpiexec"]:  # the launcher takes longer than most runs
+            command = command[3:]
+        result = subprocess.run(command, cwd=self.folder, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace",
+                                timeout=120)
         self.stdout, self.stderr = result.stdout, result.stderr
         assert result.returncode == status, self.stdout + self.stderr
         assert status == 1 or " bytes " not in self.stdout + self.stderr
