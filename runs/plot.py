@@ -251,7 +251,8 @@ def grid_lines(table: Table) -> tuple[np.ndarray, np.ndarray] | None:
 
 def field_figure(table: Table, solutions: list[Table], flow: Sequence[float] | None = None) -> Figure:
     """The potential u, or with a uniform flow e the speed of e + grad u"""
-    figure = new_figure(7, 5.5)
+    width, height = np.ptp(table["x"]), np.ptp(table["y"])
+    figure = new_figure(7, 0.7 + 4.8 * (np.clip(height / width, 0.4, 1) if width else 1))
     axes = figure.subplots()
     ex, ey = flow or (0, 0)
     vx, vy = table["ux"] + ex, table["uy"] + ey
@@ -260,7 +261,7 @@ def field_figure(table: Table, solutions: list[Table], flow: Sequence[float] | N
     if not values.count():
         raise PlotError(f"{table.path} has no finite value of the field")
     # The speed is unbounded at corners, so its few largest values are clipped.
-    top = np.percentile(np.abs(values.compressed()), 99.5 if flow else 100) or 1.0
+    top = max(np.percentile(np.abs(values.compressed()), 99.5 if flow else 100), 2 * math.hypot(ex, ey)) or 1.0
     style = {"cmap": "YlGnBu" if flow else "RdBu_r", "vmin": 0 if flow else -top, "vmax": top}
     grid = grid_lines(table)
     if grid:

@@ -16,6 +16,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.polynomial import Legendre, legendre
 
+import geometries
 from plot import NAMES, Axes, Table, draw_convergence, field_figure, mesh_figure, new_figure, read_table
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -179,7 +180,16 @@ def flow(study: Study) -> Figure:
     return field_figure(field, [read_table(study.folder / "solution.csv")], (1, 0))
 
 
-STUDIES: dict[str, Callable[[Study], Figure]] = {each.__name__: each for each in [paper, polygons, hp, mesh, norms, galerkin, infsup, flow]}
+def airfoil(study: Study) -> Figure:
+    with open(study.folder / "foil.txt", "w") as file:
+        geometries.write(geometries.naca("2412", 120), file)
+    field = study.run("field", "-dpg_geometry foil.txt -dpg_load cos(pi/36)*nx+sin(pi/36)*ny -dpg_solution solution.csv "
+                      "-dpg_field_grid 301,161 -dpg_field_box -0.25,1.25,-0.4,0.4", "field")
+    return field_figure(field, [read_table(study.folder / "solution.csv")], (math.cos(math.pi / 36), math.sin(math.pi / 36)))
+
+
+STUDIES: dict[str, Callable[[Study], Figure]] = {
+    each.__name__: each for each in [paper, polygons, hp, mesh, norms, galerkin, infsup, flow, airfoil]}
 
 
 def main() -> None:

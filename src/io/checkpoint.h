@@ -1,4 +1,4 @@
-/* A run after one of its levels, in a file that any number of ranks and either index width can read. See docs/checkpoints.md. */
+/* A run after one of its levels, in a file that any number of ranks and either index width can read. See docs/long-runs.md. */
 #pragma once
 
 #include "solver/level.h"

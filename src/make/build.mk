@@ -55,8 +55,8 @@ $(foreach isa,$(ISAS),$(eval $(call SIMD_RULE,$(isa))))
 $(STATIC): $(OBJECTS) $(LINK_SETTINGS)
 	$(call step,AR) rm -f $@ && $(AR) rcs $@ $(OBJECTS)
 
-$(SHARED): $(OBJECTS) $(LINK_SETTINGS)
-	$(call step,LD) $(LINK) -shared -Wl,-soname,$(SONAME)
+$(SHARED): $(OBJECTS) $(LINK_SETTINGS) src/make/exports.map
+	$(call step,LD) $(LINK) -shared -Wl,-soname,$(SONAME) -Wl,--version-script=src/make/exports.map
 	@ln -sf $(@F) $(@D)/$(SONAME) && ln -sf $(SONAME) $(@D)/libdpgbem.so
 
 $(PROGRAM): $(BUILD)/obj/src/main.o $(STATIC)
