@@ -50,12 +50,15 @@ static PetscErrorCode CheckSolvers(DPG dpg)
 {
   const PetscBool dense = (PetscBool)(DPGInt(dpg, DPG_SET_OPERATOR) == DPG_OPERATOR_DENSE);
   PetscBool       direct, matrix_free;
+  PetscReal       rtol;
   PC              pc;
 
   PetscFunctionBegin;
   PetscCall(PetscObjectTypeCompare((PetscObject)dpg->ksp, KSPPREONLY, &direct));
   DPGCheckInput(dense || !direct, DPGComm(dpg),
                 "-ksp_type preonly: a direct solve needs the entries of the matrix. Add -dpg_operator_type dense.");
+  PetscCall(KSPGetTolerances(dpg->ksp, &rtol, NULL, NULL, NULL));
+  DPGCheckInput(rtol >= 0 && rtol < 1, DPGComm(dpg), "-ksp_rtol: %g is out of range: it must be at least 0 and below 1", rtol);
   PetscCall(KSPGetPC(dpg->ksp, &pc));
   PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &matrix_free, PCDPG, PCNONE, PCSHELL, PCJACOBI, ""));
   if (!dense && !matrix_free && !DPGIsGalerkin(dpg))

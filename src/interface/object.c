@@ -20,7 +20,8 @@ static PetscErrorCode CreateSolver(DPG dpg, KSPType type, PCType pc_type, PetscR
   PetscCall(KSPCreate(DPGComm(dpg), ksp));
   PetscCall(PetscObjectIncrementTabLevel((PetscObject)*ksp, (PetscObject)dpg, 1));
   PetscCall(KSPSetType(*ksp, type));
-  PetscCall(KSPSetTolerances(*ksp, rtol, 0, PETSC_DEFAULT, PETSC_DEFAULT)); /* no absolute tolerance: the units are the user's */
+  /* No absolute tolerance, as the units are the user's. The residual of CG may rise by the root of the condition number. */
+  PetscCall(KSPSetTolerances(*ksp, rtol, 0, 1e16, PETSC_DEFAULT));
   PetscCall(KSPGetPC(*ksp, &pc));
   PetscCall(PCSetType(pc, pc_type));
   PetscFunctionReturn(PETSC_SUCCESS);

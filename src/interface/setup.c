@@ -119,6 +119,24 @@ static PetscErrorCode SetUpFirstMesh(DPG dpg)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode WarnOfGeometry(DPG dpg)
+{
+  DPGGeometry geometry = dpg->geometry;
+  PetscReal   longest  = 0;
+
+  PetscFunctionBegin;
+  PetscCall(DPGWarningsAppend(&dpg->warnings, &geometry->warnings));
+  if (DPGGiven(dpg, DPG_SET_TIPS) && geometry->nclosed == geometry->ncurves)
+    PetscCall(DPGWarningsAdd(&dpg->warnings, "-dpg_tips will have no rows, because every curve is closed"));
+  for (PetscInt c = 0; c < geometry->ncurves; c++) longest = fmax(longest, geometry->length[c]);
+  if (DPGGiven(dpg, DPG_SET_LENGTH) && !DPGIsGalerkin(dpg) && 500 * DPGReal(dpg, DPG_SET_LENGTH) < longest)
+    PetscCall(DPGWarningsAdd(
+        &dpg->warnings,
+        "-dpg_test_length is far below the length %g of a curve. The solve will be slow, and the error may be far above the estimate.",
+        longest));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode DPGSetUp(DPG dpg)
 {
   PetscBool restoring;
@@ -132,9 +150,7 @@ PetscErrorCode DPGSetUp(DPG dpg)
   PetscCall(DPGCheckSettings(dpg));
   PetscCall(DPGCheckFiles(dpg));
   if (!dpg->geometry) PetscCall(DPGCreateGivenGeometry(dpg, &dpg->geometry));
-  PetscCall(DPGWarningsAppend(&dpg->warnings, &dpg->geometry->warnings));
-  if (DPGGiven(dpg, DPG_SET_TIPS) && dpg->geometry->nclosed == dpg->geometry->ncurves)
-    PetscCall(DPGWarningsAdd(&dpg->warnings, "-dpg_tips will have no rows, because every curve is closed"));
+  PetscCall(WarnOfGeometry(dpg));
   PetscCall(SetUpFields(dpg));
   if (DPGGiven(dpg, DPG_SET_POINTS)) PetscCall(DPGReadPoints(DPGComm(dpg), DPGText(dpg, DPG_SET_POINTS), &dpg->npoints, &dpg->points));
   if (DPGGiven(dpg, DPG_SET_FIELD_GRID)) PetscCall(SetUpGrid(dpg));

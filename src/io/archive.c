@@ -81,6 +81,8 @@ static PetscErrorCode Begin(DPGArchive *archive, const char path[], PetscReal *v
   PetscFunctionBegin;
   PetscCall(PetscStrendswith(archive->name, ".gz", &compressed)); /* PETSc would hand it to gzip */
   if (compressed) DPGFaultNote(&archive->fault, "The name of the checkpoint '%s' must not end in .gz: it is not compressed", archive->name);
+  if (strstr(path, "${") || strstr(archive->name, "${")) /* PETSc would substitute it */
+    DPGFaultNote(&archive->fault, "The path of the checkpoint '%s' must not contain ${", archive->name);
   if (archive->fault.found) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscViewerCreate(PETSC_COMM_SELF, &archive->viewer));
   PetscCall(PetscViewerSetType(archive->viewer, PETSCVIEWERBINARY));

@@ -5,7 +5,8 @@ version_part = $(shell sed -n 's/^.define DPG_VERSION_$(1) *//p' include/dpgbem.
 ABI := $(call version_part,MAJOR).$(call version_part,MINOR)
 VERSION := $(ABI).$(call version_part,PATCH)
 
-SOURCES := $(sort $(wildcard src/*/*.c src/*/*/*.c))
+PROGRAM_SOURCES := src/main.c $(wildcard src/program/*.c)
+SOURCES := $(filter-out $(PROGRAM_SOURCES),$(sort $(wildcard src/*/*.c src/*/*/*.c)))
 SIMD_SOURCES := $(filter %_simd.c,$(SOURCES))
 OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out $(SIMD_SOURCES),$(SOURCES))) \
   $(foreach isa,$(ISAS),$(SIMD_SOURCES:%.c=$(BUILD)/obj/%.$(isa).o))
@@ -15,7 +16,7 @@ STATIC := $(BUILD)/lib/libdpgbem.a
 SHARED := $(BUILD)/lib/libdpgbem.so.$(VERSION)
 SONAME := libdpgbem.so.$(ABI)
 
-all: $(STATIC) $(if $(wildcard src/main.c),$(PROGRAM) $(SHARED))
+all: $(STATIC) $(PROGRAM) $(SHARED)
 
 # Opens a recipe: makes the target's folder, and prints a short line in place of the command unless V=1.
 SILENT := $(findstring s,$(filter-out -%,$(firstword $(MAKEFLAGS))))
@@ -59,7 +60,7 @@ $(SHARED): $(OBJECTS) $(LINK_SETTINGS) src/make/exports.map
 	$(call step,LD) $(LINK) -shared -Wl,-soname,$(SONAME) -Wl,--version-script=src/make/exports.map
 	@ln -sf $(@F) $(@D)/$(SONAME) && ln -sf $(SONAME) $(@D)/libdpgbem.so
 
-$(PROGRAM): $(BUILD)/obj/src/main.o $(STATIC)
+$(PROGRAM): $(PROGRAM_SOURCES:%.c=$(BUILD)/obj/%.o) $(STATIC)
 	$(call step,LD) $(LINK)
 
 .PRECIOUS: $(BUILD)/obj/%.o

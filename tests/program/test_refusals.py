@@ -37,6 +37,11 @@ MISTAKES = [
     ("-dpg_mesh_refine 60", "too large"),
     ("-dpg_mesh_refine 19 -dpg_operator_type dense", "Use -dpg_operator_type fmm"),
     ("-dpg_mesh_layers 200", "smallest element"),
+    ("square.txt -dpg_load nx", "'square.txt' belongs to no option"),
+    ("-options_file missing.opts", "Cannot read 'missing.opts'"),
+    ("-ksp_rtol abc", "-ksp_rtol: "),
+    ("-ksp_rtol 2", "-ksp_rtol"),
+    ("-dpg_checkpoint 'a${HOME}'", "must not contain"),
 ]
 
 

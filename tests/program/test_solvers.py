@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from program import ROOT, every_rank_count
+from program import ROOT, SQUARE_MOMENT, every_rank_count
 
 PROBLEM = "-dpg_geometry lshape -dpg_load nx -dpg_test_norm v1 -dpg_adapt_type h -dpg_adapt_max_levels 3"
 DENSE = "-dpg_operator_type dense"
@@ -42,6 +42,12 @@ def test_a_preconditioner_that_lacks_its_entries_is_pointed_out(dpgbem):
     assert dpgbem.stderr.count("multiple of the identity") == dpgbem.stderr.count("-ksp_rtoll was not used") == 1
 
 
+def test_the_papers_norm_on_a_large_curve_is_solved_with_a_warning(dpgbem):
+    geometry = dpgbem.write("square.txt", [0, 1e4, 1e4 + 1e4j, 1e4j, 0])
+    last = dpgbem(f"-dpg_geometry {geometry} -dpg_load nx -dpg_test_length 1")[-1]
+    assert last["moment"] == pytest.approx(1e8 * SQUARE_MOMENT, rel=1e-4) and "-dpg_test_length is far below" in dpgbem.stderr
+
+
 def test_monitor_and_views(dpgbem):
     history = dpgbem("-dpg_mesh_refine 8 -dpg_adapt_type none -ksp_rtol 1e-7 -ksp_monitor -ksp_view -dpg_view -log_view", 2)
     residuals = [float(value) for value in re.findall(r"KSP Residual norm (\S+)", dpgbem.stdout)]
@@ -53,7 +59,7 @@ def test_monitor_and_views(dpgbem):
 
 
 def test_help_and_the_manual_list_the_same_options(dpgbem):
-    dpgbem.run("-help")
+    dpgbem.run("--help")
     listed = set(re.findall(r"^ +(-dpg_\w+) <", dpgbem.stdout, re.MULTILINE))
     assert listed == set(re.findall(r"-dpg_\w+", (ROOT / "docs/options.md").read_text())) and len(listed) > 30
     assert "W phi = f" in dpgbem.stdout and "-gram_ksp_type" in dpgbem.stdout and "Stopped" not in dpgbem.stdout

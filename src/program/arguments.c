@@ -1,0 +1,64 @@
+/* Slips on the command line that concern no single solver */
+#include "program/program.h"
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+void TranslateHelp(int argc, char **argv)
+{
+  static char help[] = "-help";
+
+  for (int k = 1; k < argc; k++) {
+    if (strcmp(argv[k], "-h") == 0 || strcmp(argv[k], "--help") == 0) argv[k] = help;
+  }
+}
+
+/* PETSc skips such a word in silence, and misses the file on rank 0 alone. The library checks the words after its own options. */
+static PetscBool CheckWord(char **argv, int k)
+{
+  if (argv[k][0] != '-' && (k == 1 || (k > 2 && argv[k - 1][0] != '-' && argv[k - 2][0] == '-' && !strstr(argv[k - 2], "-dpg_")))) {
+    Complain("'%s' belongs to no option. A geometry file follows -dpg_geometry, and -help lists the options.", argv[k]);
+    return PETSC_FALSE;
+  }
+  if (strcmp(argv[k - 1], "-options_file") == 0 && !strchr(argv[k], '$') && access(argv[k], R_OK) != 0) {
+    Complain("-options_file: Cannot read '%s': %s", argv[k], strerror(errno));
+    return PETSC_FALSE;
+  }
+  return PETSC_TRUE;
+}
+
+PetscBool ArgumentsAreSound(int argc, char **argv)
+{
+  int rank, sound = 1;
+
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  for (int k = 1; k < argc && sound && rank == 0; k++) sound = CheckWord(argv, k);
+  MPI_Bcast(&sound, 1, MPI_INT, 0, MPI_COMM_WORLD);
+  return (PetscBool)sound;
+}
+
+static PetscBool IsReadAtTheEnd(const char name[])
+{
+  const char *const prefixes[] = {"log_", "malloc", "memory_", "options_", "objects_", "citations", "get_total_flops", "mpi", "x_"};
+
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(prefixes); k++) {
+    if (strncmp(name, prefixes[k], strlen(prefixes[k])) == 0) return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
+}
+
+PetscErrorCode WarnOfUnusedOptions(void)
+{
+  char   **names, **values, text[256];
+  PetscInt n;
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsLeftGet(NULL, &n, &names, &values));
+  for (PetscInt k = 0; k < n; k++) {
+    if (IsReadAtTheEnd(names[k])) continue;
+    (void)snprintf(text, sizeof(text), "the option -%s was not used", names[k]);
+    PetscCall(Warn(text));
+  }
+  PetscCall(PetscOptionsLeftRestore(NULL, &n, &names, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
