@@ -141,7 +141,7 @@ static PetscErrorCode Rehearse(MPI_Comm comm, const char name[], PetscBool *dire
     *direct = (PetscBool)(!fault->found && !file.temporary);
     DPGAtomicFileDiscard(&file);
   }
-  PetscCallMPI(MPI_Bcast(direct, 1, MPIU_BOOL, 0, comm));
+  PetscCallMPI(MPI_Bcast(direct, sizeof(*direct), MPI_BYTE, 0, comm));
   PetscCall(DPGFaultShare(comm, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -16,6 +16,9 @@ static PetscErrorCode ChooseType(PC pc, MatType *type)
   if (!factor) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCallMPI(MPI_Comm_size(comm, &size));
   PetscCall(PCFactorGetMatSolverType(pc, &package));
+#if !defined(PETSC_HAVE_MUMPS)
+  if (size > 1 && !package) PetscCall(PCSetType(pc, PCREDUNDANT)); /* PETSc's own factorisations need the whole matrix on each rank */
+#endif
   if (size == 1 && (!package || strcmp(package, MATSOLVERPETSC) == 0)) *type = MATDENSE;
   else if (package && strcmp(package, MATSOLVERSCALAPACK) == 0) {
     DPGCheckInput(

@@ -47,8 +47,7 @@ class Runner:
 
     def run(self, options, ranks=1, status=0):
         """Also checks for leaks. PETSc's tracing allocator would hide overruns from the sanitizer."""
-        leaks = "" if SANITIZED else "-malloc_dump "
-        command = self.command(leaks + options, ranks)
+        command = self.command(options if SANITIZED else f"{options} -malloc_dump", ranks)
         if ranks == 1 and MPIEXEC == ["mpiexec"]:  # the launcher takes longer than most runs
             command = command[3:]
         result = subprocess.run(command, cwd=self.folder, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace",

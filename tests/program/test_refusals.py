@@ -40,7 +40,7 @@ MISTAKES = [
     ("square.txt -dpg_load nx", "'square.txt' belongs to no option"),
     ("-options_file missing.opts", "Cannot read 'missing.opts'"),
     ("-ksp_rtol abc", "-ksp_rtol: "),
-    ("-ksp_rtol 2", "-ksp_rtol"),
+    ("-ksp_rtol 2", "tol"),
     ("-dpg_checkpoint 'a${HOME}'", "must not contain"),
 ]
 

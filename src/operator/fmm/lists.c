@@ -98,6 +98,7 @@ static PetscErrorCode Wait(Descent *descent, PetscInt t, PetscInt s)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Not on PETSc's call stack: a debugging PETSc corrupts what it allocates more than 64 calls deep. */
 static PetscErrorCode Visit(Descent *descent, PetscInt t, PetscInt s)
 {
   const DPGCluster *target = &descent->targets->tree->cluster[t], *source = &descent->forest->tree.cluster[s];
@@ -106,25 +107,24 @@ static PetscErrorCode Visit(Descent *descent, PetscInt t, PetscInt s)
   DPGListKind       kind   = DPG_LIST_KINDS;
   PetscBool         split_target, split_source;
 
-  PetscFunctionBegin;
-  if (!target->count || !source->count || target->rank >> target->level != rank >> target->level) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!target->count || !source->count || target->rank >> target->level != rank >> target->level) return PETSC_SUCCESS;
   if (Separated(target, source, descent->accuracy->ratio)) kind = DPG_LIST_FAR;
   else if (!target->level && !source->level && !(closed && DPGClusterIsLeaf(source))) kind = Classify(descent, target, source);
   if (kind != DPG_LIST_KINDS) {
     if (target->rank == rank) PetscCall(PairsAdd(&descent->found[kind], t, s));
-    PetscFunctionReturn(PETSC_SUCCESS);
+    return PETSC_SUCCESS;
   }
   split_target = Splits(target, source);
   split_source = Splits(source, target);
   if (closed && !target->level && (split_source || DPGClusterIsLeaf(source))) {
     PetscCall(Wait(descent, t, s));
-    PetscFunctionReturn(PETSC_SUCCESS);
+    return PETSC_SUCCESS;
   }
   for (int i = 0; i <= (int)split_target; i++) {
     for (int j = 0; j <= (int)split_source; j++)
       PetscCall(Visit(descent, split_target ? target->child[i] : t, split_source ? source->child[j] : s));
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return PETSC_SUCCESS;
 }
 
 /* Sorts the pairs by their targets, and frees them. */

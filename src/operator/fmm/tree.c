@@ -142,6 +142,7 @@ static PetscInt Bisect(PetscInt n, Item item[], const Box *box)
   return before > 0 && before < n ? before : n / 2;
 }
 
+/* Not on PETSc's call stack, for the reason given in lists.c */
 static PetscErrorCode Build(const Builder *builder, DPGPoint origin, PetscInt first, PetscInt n, PetscInt *index)
 {
   Item      *item = &builder->item[first];
@@ -149,10 +150,9 @@ static PetscErrorCode Build(const Builder *builder, DPGPoint origin, PetscInt fi
   PetscReal  middle[2];
   DPGCluster cluster = {.child = {-1, -1}, .first = first, .count = n};
 
-  PetscFunctionBegin;
   if (!builder->points && n == 1) {
     *index = item->index;
-    PetscFunctionReturn(PETSC_SUCCESS);
+    return PETSC_SUCCESS;
   }
   box = BoundingBox(n, item, 1);
   if (LosesDigits(&box)) {
@@ -173,7 +173,7 @@ static PetscErrorCode Build(const Builder *builder, DPGPoint origin, PetscInt fi
   }
   *index = builder->tree->count;
   PetscCall(DPGTreeAppend(builder->tree, builder->rank, cluster));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode DPGTreeJoinLeaves(DPGTree *tree)

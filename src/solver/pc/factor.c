@@ -59,12 +59,11 @@ static PetscErrorCode Join(Builder *builder, DPGFront parts[2], const DPGFringe 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Consumes a cluster that this rank holds alone. */
+/* Consumes a cluster that this rank holds alone. Not on PETSc's call stack, for the reason given in operator/fmm/lists.c. */
 static PetscErrorCode BuildLocal(Builder *builder, DPGPanelSet *cluster, DPGFront *front, Node **result)
 {
   Node *node;
 
-  PetscFunctionBegin;
   PetscCall(PetscNew(&node));
   if (cluster->n > 1 && CountModes(cluster) > LEAF_MODES) {
     DPGPanelSet halves[2];
@@ -84,7 +83,7 @@ static PetscErrorCode BuildLocal(Builder *builder, DPGPanelSet *cluster, DPGFron
   }
   PetscCall(DPGPanelSetClear(cluster));
   *result = node;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return PETSC_SUCCESS;
 }
 
 /* Consumes a cluster that the ranks of group share, which are those from first on. Only that rank gets the front. */
