@@ -16,6 +16,8 @@ PROGRAM_TESTS = Path(__file__).parent / "program"
 VARIANT = os.environ.get("DPGBEM_VARIANT", "")
 # These test the makefile, the scripts and the manual, so the variants leave them out.
 BUILD_INDEPENDENT = ["test_make.py", "test_runner.py", "test_plot.py", "test_study.py", "test_examples.py"]
+# The rank count also caps the vector kernels, so that three runs cover all that the processor has.
+KERNELS = ["avx512", "generic", "avx2"]
 
 
 def execute(command: list[str], timeout: float) -> tuple[str, str]:
@@ -40,7 +42,8 @@ def run_cmocka(program: str, ranks: int, timeout: float) -> Counter[str]:
     # PETSc's tracing allocator would hide overruns from the sanitizer.
     leak_check = [] if VARIANT == "sanitize" else ["-malloc_dump"]
     launcher = shlex.split(os.environ.get("MPIEXEC", "mpiexec"))
-    output, fault = execute([*launcher, "-n", str(ranks), program, *leak_check], timeout)
+    kernels = ["env", f"DPGBEM_SIMD={os.environ.get('DPGBEM_SIMD') or KERNELS[ranks % 3]}"]
+    output, fault = execute([*kernels, *launcher, "-n", str(ranks), program, *leak_check], timeout)
     passed = len(re.findall(r"^\[ +OK \]", output, re.MULTILINE))
     skipped = len(set(re.findall(r"^\[ +SKIPPED \] (\w+)$", output, re.MULTILINE)))
     if not fault and re.search(r"\[ *\d+\] *\d+ bytes ", output):

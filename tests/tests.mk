@@ -53,5 +53,5 @@ $(FUZZERS:%=$(BUILD)/bin/fuzz_%): $(BUILD)/bin/%: $(BUILD)/obj/tests/fuzz/%.o $(
 # New inputs go to the corpus in the build tree, and an input that fails is saved beside it.
 run-fuzzer-%: $(BUILD)/bin/fuzz_% FORCE
 	@mkdir -p $(BUILD)/corpus/$*
-	@$(RUN_ENV) $< -max_total_time=$(FUZZ_SECONDS) -timeout=30 -verbosity=0 -print_final_stats=1 -artifact_prefix=$(BUILD)/$*- \
+	@$(RUN_ENV) $< -max_total_time=$(FUZZ_SECONDS) -timeout=30 -verbosity=0 -print_funcs=0 -print_final_stats=1 -artifact_prefix=$(BUILD)/$*- \
 	  $(BUILD)/corpus/$* $(wildcard tests/fuzz/seeds/$*)

@@ -83,11 +83,16 @@ static PetscErrorCode Curves(DPGArchive *archive, DPGGeometry *geometry)
 
   for (PetscInt c = 0; c < ncurves; c++) (void)DPGArchiveExpect(archive, (PetscBool)(start[c] < start[c + 1]));
   PetscCall(DPGFaultShare(archive->comm, &archive->fault));
-  if (!archive->fault.found) {
-    PetscCall(DPGGeometryCreate(archive->comm, ncurves, start, xy, PETSC_FALSE, geometry));
-    PetscCall(DPGWarningsClear(&(*geometry)->warnings));
-    if (DPGArchiveExpect(archive, (PetscBool)((*geometry)->ncurves == ncurves && (*geometry)->start[ncurves] == nvertices)))
+  if (!archive->fault.found) { /* a refusal must wait until the file is closed */
+    PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
+
+    const PetscErrorCode code = DPGGeometryCreate(archive->comm, ncurves, start, xy, PETSC_FALSE, geometry);
+    PetscCall(PetscPopErrorHandler());
+    if (code != PETSC_ERR_USER_INPUT) PetscCall(code);
+    if (DPGArchiveExpect(archive, (PetscBool)(!code && (*geometry)->ncurves == ncurves && (*geometry)->start[ncurves] == nvertices))) {
+      PetscCall(DPGWarningsClear(&(*geometry)->warnings));
       PetscCall(PetscArraycpy((*geometry)->order, order, ncurves));
+    }
   }
   PetscCall(PetscFree3(start, order, xy));
   PetscFunctionReturn(PETSC_SUCCESS);

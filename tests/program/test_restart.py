@@ -93,6 +93,23 @@ def test_bad_checkpoints_are_refused(dpgbem):
         dpgbem.refused(f"-dpg_restart run.dpg {other}", "different problem", other.split()[0])
 
 
+def with_checksum(content):
+    """As docs/long-runs.md describes it"""
+    c = 1
+    for word, in struct.iter_unpack(">Q", content[8:]):
+        c = (c ^ word) * 0x9E3779B97F4A7C15 % 2**64
+        c ^= c >> 32
+    return content + struct.pack(">2d", c >> 32, c % 2**32)
+
+
+def test_impossible_curves_under_a_right_checksum_are_refused(dpgbem):
+    dpgbem("-dpg_adapt_type none -dpg_checkpoint run.dpg")
+    good = (dpgbem.folder / "run.dpg").read_bytes()
+    assert with_checksum(good[:-16]) == good
+    (dpgbem.folder / "bad.dpg").write_bytes(with_checksum(good[:-16].replace(struct.pack(">4d", -1, 0, 1, 0), bytes(32))))
+    dpgbem.refused("-dpg_restart bad.dpg", "bad.dpg", "do not fit together")
+
+
 @pytest.mark.parametrize("number, ranks", [(signal.SIGTERM, 1), (signal.SIGUSR1, 3)])
 def test_a_signal_to_one_rank_stops_the_run_in_order(dpgbem, number, ranks):
     with started(dpgbem, f"{ENDLESS} -dpg_history history.csv -dpg_solution solution.csv", ranks) as launcher:
