@@ -35,6 +35,7 @@ static PetscErrorCode Run(int *status)
   (void)sigaction(SIGTERM, &action, NULL);
   (void)sigaction(SIGUSR1, &action, NULL);
   (void)signal(SIGXFSZ, SIG_IGN); /* a file beyond the size limit is then an error like a full disk */
+  (void)signal(SIGPIPE, SIG_DFL); /* PETSc would report a closed pipe as a crash */
   PetscCall(DPGSetFromOptions(solver));
   PetscCall(PetscOptionsHasHelp(NULL, &flag));
   if (flag) PetscFunctionReturn(PETSC_SUCCESS);
