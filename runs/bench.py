@@ -11,9 +11,11 @@ import math
 import os
 import re
 import shlex
+import statistics
 import subprocess
 import sys
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 Values = dict[str, float]
@@ -21,6 +23,7 @@ BUILD = Path(os.environ.get("DPGBEM_BUILD", "build")).resolve()
 FOLDER = BUILD / "bench"
 FLOW = "-dpg_load 0.6*nx+0.8*ny"
 ONCE = "-dpg_adapt_type none -ksp_rtol 1e-10"
+ADAPTIVE = "-dpg_adapt_type h -dpg_adapt_max_dofs 1200000"
 
 
 def execute(command: list[str]) -> str:
@@ -45,10 +48,10 @@ def measure(program: str, options: str, ranks: int = 1) -> Values:
     return parse(launch(f"runs/bench/{program}", options, ranks))
 
 
-def solve(options: str, ranks: int = 1) -> Values:
+def solve(options: str, ranks: int = 1, history: str = "history.csv") -> Values:
     """The last row of dpgbem's history, with the seconds of all levels and the peak memory of all ranks."""
-    view = launch("bin/dpgbem", f"{options} -dpg_history history.csv -dpg_view", ranks)
-    with open(FOLDER / "history.csv") as file:
+    view = launch("bin/dpgbem", f"{options} -dpg_history {history} -dpg_view", ranks)
+    with open(FOLDER / history) as file:
         rows = [{name: float(value or "nan") for name, value in row.items()} for row in csv.DictReader(file)]
     seconds = sum(value for row in rows for name, value in row.items() if name.startswith("seconds"))
     return rows[-1] | {"seconds": seconds, "bytes": 1e6 * float(re.findall(r"Peak resident memory: (\S+) MB", view)[0])}
@@ -113,16 +116,30 @@ def adaptive(peers: Values) -> None:
 
 
 def scale(peers: Values) -> None:
-    """Time and memory on one and two ranks, up to ten million unknowns."""
-    def row(name: str, options: str, ranks: int) -> list[object]:
-        run = best(lambda: solve(options, ranks))
-        return [name, ranks, run["dofs"], int(run["iterations"]), run["seconds"], 1e6 * run["seconds"] / run["dofs"],
+    """Time and memory on two ranks, up to ten million unknowns."""
+    def row(name: str, options: str) -> list[object]:
+        run = best(lambda: solve(f"{options} {ONCE}", 2))
+        return [name, run["dofs"], int(run["iterations"]), run["seconds"], 1e6 * run["seconds"] / run["dofs"],
                 run["bytes"] / 1e3 / run["dofs"]]
 
-    cases = [(f"slit, halved {k} times", f"-dpg_mesh_refine {k} {ONCE}", ranks) for k, ranks in ((14, 2), (18, 1), (18, 2), (21, 2))]
-    cases += [("slit, all levels of `h`", "-dpg_adapt_type h -dpg_adapt_max_dofs 1200000", ranks) for ranks in (1, 2)]
-    cases += [("starfish", f"{shape('starfish 500000')} {FLOW} {ONCE}", ranks) for ranks in (1, 2)]
-    table("Problem | Ranks | Unknowns | Iterations | Seconds | µs per unknown | kB per unknown", (row(*case) for case in cases))
+    cases = [(f"slit, halved {k} times", f"-dpg_mesh_refine {k}") for k in (14, 18, 21)]
+    cases.append(("starfish", f"{shape('starfish 500000')} {FLOW}"))
+    table("Problem | Unknowns | Iterations | Seconds | µs per unknown | kB per unknown", (row(*case) for case in cases))
+
+
+def speedup(peers: Values) -> None:
+    """Two ranks against one, as medians of five rounds. Two separate runs at once show what sharing the machine costs."""
+    def row(name: str, options: str) -> list[object]:
+        rounds = []
+        for _ in range(5):
+            with ThreadPoolExecutor() as pool:
+                both = max(pool.map(lambda history: solve(options, 1, history)["seconds"], ["first.csv", "second.csv"]))
+            rounds.append((solve(options)["seconds"], both, solve(options, 2)["seconds"]))
+        alone, busy, two = (statistics.median(times) for times in zip(*rounds))
+        return [name, alone, busy, two, alone / two, busy / two]
+
+    cases = [("slit, halved 18 times", f"-dpg_mesh_refine 18 {ONCE}"), ("slit, `h` to a million unknowns", ADAPTIVE)]
+    table("Problem | One rank | One rank, beside another run | Two ranks | Speed-up | Against the second", (row(*case) for case in cases))
 
 
 def dense(peers: Values) -> None:
@@ -169,7 +186,7 @@ def counts(peers: Values) -> None:
 
 
 def main() -> None:
-    benchmarks = {function.__name__: function for function in (multipole, adaptive, scale, dense, hard, counts)}
+    benchmarks = {function.__name__: function for function in (multipole, adaptive, scale, speedup, dense, hard, counts)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(benchmarks)}; default: all")
     parser.add_argument("--peers", metavar="COMMAND", help="a command that times the other codes")

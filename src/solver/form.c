@@ -12,7 +12,7 @@ PetscErrorCode DPGFormCreate(DPGOperator op, DPGTestSpace space, PetscInt enrich
   PetscCall(PetscNew(&form));
   *form = (struct DPGFormData){
       .mesh = mesh, .op = op, .space = space, .enrich = enrich, .ntau = DPGMeshOffset(mesh, mesh->n, enrich), .gram = gram};
-  PetscCall(DPGFormAssembleGram(form));
+  if (enrich == op->enrich || space.norm == DPG_NORM_V1) PetscCall(DPGFormAssembleGram(form));
   if (enrich == op->enrich) PetscCall(DPGFormAssembleLocal(form));
   PetscCallMPI(MPI_Comm_size(mesh->comm, &size));
   if (size > 1) PetscCall(VecCreateMPIWithArray(mesh->comm, 1, form->ntau, PETSC_DETERMINE, NULL, &form->tau));
@@ -28,7 +28,7 @@ static PetscErrorCode GramHolds(DPGForm form, PetscBool *holds)
   PetscFunctionBegin;
   PetscCall(KSPGetOperatorsSet(form->gram, holds, NULL));
   if (*holds) PetscCall(KSPGetOperators(form->gram, &A, NULL));
-  *holds = (PetscBool)(A == form->G);
+  *holds = (PetscBool)(A && A == form->G);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

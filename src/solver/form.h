@@ -33,7 +33,7 @@ typedef struct DPGFormData {
   PetscBool    verified; /* whether the residual of a solve with G has been checked */
 } * DPGForm;
 
-/* The operator may have another enrichment, and then the form has neither a transpose nor B. */
+/* The operator may have another enrichment, and then the form has no transpose, no B, and no G if that is the identity. */
 PetscErrorCode DPGFormCreate(DPGOperator op, DPGTestSpace space, PetscInt enrich, KSP gram, DPGForm *form);
 PetscErrorCode DPGFormDestroy(DPGForm *form);
 

@@ -126,15 +126,16 @@ PetscErrorCode DPGNormalComplete(DPGSchur schur, const DPGLoad *load, PetscInt e
   if (!solution->sigma_hat) PetscCall(DPGMeshCreateVecOfSize(mesh, mesh->nnodes, &solution->sigma_hat));
   if (!solution->indicator) PetscCall(DPGMeshCreateVecOfSize(mesh, mesh->n, &solution->indicator));
   PetscCall(DPGFormCreate(form->op, form->space, enrich, form->gram, &rich));
-  PetscCall(MatCreateVecs(rich->G, &r, &t));
+  PetscCall(DPGMeshCreateVecOfSize(mesh, DPGFormOffsetV(rich, mesh->n), &r));
+  PetscCall(VecDuplicate(r, &t));
   PetscCall(ResidualOfPhi(rich, load, solution->phi, r, t));
   PetscCall(TransferTest(TRUNCATE, rich, r, form, schur->r));
   PetscCall(DPGChainSolve(schur->chain, NULL, NULL, schur->r, schur->t, schur->local));
   PetscCall(DPGFormSplitLocal(form, schur->local, solution->sigma, solution->sigma_hat));
   PetscCall(MatMult(form->B, schur->local, schur->t)); /* the added test functions do not see sigma or sigma_hat */
   PetscCall(TransferTest(SUBTRACT, rich, r, form, schur->t));
-  PetscCall(DPGFormSolveGram(rich, r, t));
-  PetscCall(LocalProducts(rich, r, t, solution->indicator));
+  if (rich->G) PetscCall(DPGFormSolveGram(rich, r, t));
+  PetscCall(LocalProducts(rich, r, rich->G ? t : r, solution->indicator));
   PetscCall(VecDestroy(&r));
   PetscCall(VecDestroy(&t));
   PetscCall(DPGFormDestroy(&rich));
