@@ -15,7 +15,6 @@ import statistics
 import subprocess
 import sys
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 Values = dict[str, float]
@@ -48,10 +47,10 @@ def measure(program: str, options: str, ranks: int = 1) -> Values:
     return parse(launch(f"runs/bench/{program}", options, ranks))
 
 
-def solve(options: str, ranks: int = 1, history: str = "history.csv") -> Values:
+def solve(options: str, ranks: int = 1) -> Values:
     """The last row of dpgbem's history, with the seconds of all levels and the peak memory of all ranks."""
-    view = launch("bin/dpgbem", f"{options} -dpg_history {history} -dpg_view", ranks)
-    with open(FOLDER / history) as file:
+    view = launch("bin/dpgbem", f"{options} -dpg_history history.csv -dpg_view", ranks)
+    with open(FOLDER / "history.csv") as file:
         rows = [{name: float(value or "nan") for name, value in row.items()} for row in csv.DictReader(file)]
     seconds = sum(value for row in rows for name, value in row.items() if name.startswith("seconds"))
     return rows[-1] | {"seconds": seconds, "bytes": 1e6 * float(re.findall(r"Peak resident memory: (\S+) MB", view)[0])}
@@ -128,18 +127,22 @@ def scale(peers: Values) -> None:
 
 
 def speedup(peers: Values) -> None:
-    """Two ranks against one, as medians of five rounds. Two separate runs at once show what sharing the machine costs."""
-    def row(name: str, options: str) -> list[object]:
-        rounds = []
-        for _ in range(5):
-            with ThreadPoolExecutor() as pool:
-                both = max(pool.map(lambda history: solve(options, 1, history)["seconds"], ["first.csv", "second.csv"]))
-            rounds.append((solve(options)["seconds"], both, solve(options, 2)["seconds"]))
-        alone, busy, two = (statistics.median(times) for times in zip(*rounds))
-        return [name, alone, busy, two, alone / two, busy / two]
+    """Two ranks against one, as medians of several rounds. Each round times one rank on each of the two cores, which may differ."""
+    allowed = os.sched_getaffinity(0)
+    cores = sorted(allowed)[:2]
 
-    cases = [("slit, halved 18 times", f"-dpg_mesh_refine 18 {ONCE}"), ("slit, `h` to a million unknowns", ADAPTIVE)]
-    table("Problem | One rank | One rank, beside another run | Two ranks | Speed-up | Against the second", (row(*case) for case in cases))
+    def seconds(options: str, on: list[int]) -> float:
+        os.sched_setaffinity(0, on)
+        return solve(options, len(on))["seconds"]
+
+    def row(name: str, options: str, count: int) -> list[object]:
+        rounds = [(*sorted(seconds(options, [core]) for core in (cores[0], cores[-1])), seconds(options, cores)) for _ in range(count)]
+        fast, slow, two = (statistics.median(times) for times in zip(*rounds))
+        return [name, fast, slow, two, (fast + slow) / 2 / two]
+
+    cases = [("slit, halved 18 times", f"-dpg_mesh_refine 18 {ONCE}", 11), ("slit, `h` to a million unknowns", ADAPTIVE, 3)]
+    table("Problem | One rank, faster core | Slower core | Two ranks | Speed-up over their mean", (row(*case) for case in cases))
+    os.sched_setaffinity(0, allowed)
 
 
 def dense(peers: Values) -> None:
