@@ -140,7 +140,7 @@ def speedup(peers: Values) -> None:
         fast, slow, two = (statistics.median(times) for times in zip(*rounds))
         return [name, fast, slow, two, (fast + slow) / 2 / two]
 
-    cases = [("slit, halved 18 times", f"-dpg_mesh_refine 18 {ONCE}", 11), ("slit, `h` to a million unknowns", ADAPTIVE, 3)]
+    cases = [("slit, halved 18 times", f"-dpg_mesh_refine 18 {ONCE}", 11), ("slit, `h` to a million unknowns", ADAPTIVE, 7)]
     table("Problem | One rank, faster core | Slower core | Two ranks | Speed-up over their mean", (row(*case) for case in cases))
     os.sched_setaffinity(0, allowed)
 
