@@ -8,7 +8,8 @@ from program import ROOT, SQUARE_MOMENT, every_rank_count
 PROBLEM = "-dpg_geometry lshape -dpg_load nx -dpg_test_norm v1 -dpg_adapt_type h -dpg_adapt_max_levels 3"
 DENSE = "-dpg_operator_type dense"
 SOLVERS = ["-ksp_type gmres", "-ksp_type minres -pc_type none", "-pc_type jacobi", f"{DENSE} -pc_type bjacobi", f"{DENSE} -pc_type gamg",
-           "-gram_pc_type jacobi", "-gram_ksp_type gmres -gram_pc_type sor", "-gram_ksp_type preonly -gram_pc_type bjacobi -gram_sub_pc_type lu"]
+           "-gram_pc_type jacobi", "-gram_ksp_type gmres -gram_pc_type sor",
+           "-gram_ksp_type preonly -gram_pc_type bjacobi -gram_sub_pc_type lu"]
 
 
 def test_other_solvers_agree(dpgbem):
