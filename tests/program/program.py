@@ -19,7 +19,7 @@ SANITIZED = VARIANT == "sanitize"
 HAVE_SLEPC = "DPG_HAVE_SLEPC" in (BUILD / "obj/compile-settings").read_text()
 ONCE = "-dpg_adapt_type none -ksp_rtol 1e-13"
 
-every_rank_count = pytest.mark.parametrize("ranks", [3] if VARIANT else [1, 2, 3])
+every_rank_count = pytest.mark.parametrize("ranks", [2] if VARIANT else [1, 2, 3])
 
 
 def polygon_moment(n, side):

@@ -47,7 +47,7 @@ MISTAKES = [
 
 @pytest.mark.parametrize("case", range(len(MISTAKES)), ids=[options for options, _ in MISTAKES])
 def test_mistakes(dpgbem, case):
-    dpgbem.refused(*MISTAKES[case], ranks=3 if "sqrt" in MISTAKES[case][0] else 1 + case % 3)
+    dpgbem.refused(*MISTAKES[case], ranks=3 if "sqrt" in MISTAKES[case][0] else 1 + case % (2 if SANITIZED else 3))
 
 
 @pytest.mark.parametrize("content, word", [(b"", "empty"), (b"\0\1\2\3" * 50, "binary"), (b"0 0\n1 inf\n", "finite"),
