@@ -22,16 +22,9 @@ static const PetscReal slowest_decay = 0.5;
 /* phi behaves like r^lambda at the given end of the element: pi over the larger of the two angles there. */
 static PetscReal Exponent(DPGGeometry geometry, const DPGElement *element, int side)
 {
-  const PetscInt first = geometry->start[element->curve], last = geometry->start[element->curve + 1] - 1, at = element->edge + side;
+  const PetscReal turn = DPGElementTurn(geometry, element, side);
 
-  if (!DPGElementAtVertex(element, side)) return 1;
-  if ((at == first || at == last) && !geometry->closed[element->curve]) return 0.5;
-
-  const PetscReal *here = geometry->vertex[at], *before = geometry->vertex[at == first ? last - 1 : at - 1],
-                  *after = geometry->vertex[at == last ? first + 1 : at + 1];
-  const PetscReal in[2] = {here[0] - before[0], here[1] - before[1]}, out[2] = {after[0] - here[0], after[1] - here[1]};
-
-  return PETSC_PI / (PETSC_PI + fabs(atan2(in[0] * out[1] - in[1] * out[0], in[0] * out[0] + in[1] * out[1])));
+  return isnan(turn) ? 0.5 : PETSC_PI / (PETSC_PI + fabs(turn));
 }
 
 PetscBool DPGElementIsWholeCrack(DPGGeometry geometry, const DPGElement *element)

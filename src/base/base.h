@@ -29,3 +29,6 @@ PetscErrorCode DPGGetClassId(PetscClassId *id);
 /* Time a stretch of code for -log_view. The name, a string literal of at most 16 characters, is registered on first use. */
 PetscErrorCode DPGEventBegin(const char name[]);
 PetscErrorCode DPGEventEnd(const char name[]);
+
+/* The MPI type of so many bytes. The caller frees it. */
+PetscErrorCode DPGUnitCreate(size_t bytes, MPI_Datatype *unit);

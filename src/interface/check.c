@@ -153,11 +153,13 @@ PetscErrorCode DPGCheckFiles(DPG dpg)
   for (int k = DPG_SET_HISTORY; k <= DPG_SET_CHECKPOINT; k++) {
     const DPGSettingId id    = (DPGSettingId)k;
     DPGFault           fault = {0};
+    PetscBool          direct;
 
     if (!DPGGiven(dpg, id)) continue;
     if (rank == 0) PetscCall(CheckClashes(dpg, id, &fault));
     PetscCall(DPGFaultRaise(comm, &fault));
-    PetscCall(DPGOutputCheck(comm, Name(id), DPGText(dpg, id)));
+    PetscCall(DPGOutputCheck(comm, Name(id), DPGText(dpg, id), &direct));
+    if (id == DPG_SET_HISTORY) dpg->history_direct = direct;
     if (id == DPG_SET_SOLUTION) PetscCall(DPGWriteSolutionCheck(comm, Name(id), DPGText(dpg, id)));
     if (id == DPG_SET_FIELD) PetscCall(DPGWriteFieldCheck(comm, Name(id), DPGText(dpg, id), DPGGiven(dpg, DPG_SET_FIELD_GRID)));
   }

@@ -45,7 +45,8 @@ struct _p_DPG { /* NOLINT(bugprone-reserved-identifier): PETSc's naming of objec
 
   /* What DPGSetUp() makes */
   PetscBool   ready;
-  PetscReal   available; /* bytes per rank; 0 until measured */
+  PetscBool   history_direct; /* whether the history goes to a pipe or a device */
+  PetscReal   available;      /* bytes per rank; 0 until measured */
   DPGWarnings warnings;
   DPGGeometry geometry;
   PetscInt    nloads;

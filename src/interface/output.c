@@ -5,12 +5,9 @@
 static PetscErrorCode WriteHistory(DPG dpg, PetscBool last)
 {
   const char *file = DPGText(dpg, DPG_SET_HISTORY);
-  PetscBool   direct;
 
   PetscFunctionBegin;
-  if (!file) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(DPGOutputIsDirect(DPGComm(dpg), file, &direct));
-  if (direct == last) PetscCall(DPGWriteHistory(DPGComm(dpg), file, dpg->nrecords, dpg->records));
+  if (file && dpg->history_direct == last) PetscCall(DPGWriteHistory(DPGComm(dpg), file, dpg->nrecords, dpg->records));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

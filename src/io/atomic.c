@@ -129,37 +129,21 @@ void DPGAtomicFileDiscard(DPGAtomicFile *file)
 }
 
 /* Rank 0 goes through the first step of writing the file, and takes it back. */
-static PetscErrorCode Rehearse(MPI_Comm comm, const char name[], PetscBool *direct, DPGFault *fault)
+PetscErrorCode DPGOutputCheck(MPI_Comm comm, const char option[], const char name[], PetscBool *direct)
 {
   DPGAtomicFile file;
+  DPGFault      fault = {0};
   PetscMPIInt   rank;
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   if (rank == 0) {
-    DPGAtomicFileBegin(name, &file, fault);
-    *direct = (PetscBool)(!fault->found && !file.temporary);
+    DPGAtomicFileBegin(name, &file, &fault);
+    *direct = (PetscBool)!file.temporary;
     DPGAtomicFileDiscard(&file);
   }
   PetscCallMPI(MPI_Bcast(direct, sizeof(*direct), MPI_BYTE, 0, comm));
-  PetscCall(DPGFaultShare(comm, fault));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode DPGOutputCheck(MPI_Comm comm, const char option[], const char file[])
-{
-  DPGFault  fault = {0};
-  PetscBool direct;
-
-  PetscFunctionBegin;
-  PetscCall(Rehearse(comm, file, &direct, &fault));
+  PetscCall(DPGFaultShare(comm, &fault));
   DPGCheckInput(!fault.found, comm, "%s: %s", option, fault.message);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode DPGOutputIsDirect(MPI_Comm comm, const char file[], PetscBool *direct)
-{
-  PetscFunctionBegin;
-  PetscCall(Rehearse(comm, file, direct, &(DPGFault){0}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -23,7 +23,8 @@ void DPGAtomicFileDiscard(DPGAtomicFile *file);
 /* For a failure of the caller's own writing, with its errno */
 void DPGAtomicFileNoteError(const DPGAtomicFile *file, int error, DPGFault *fault);
 
-/* Refuses a file that could not be written, and leaves an existing one as it is. option is for the message. */
-PetscErrorCode DPGOutputCheck(MPI_Comm comm, const char option[], const char file[]);
-/* Whether the file is written directly. Writing it again then adds to what its reader got, so write it only once. */
-PetscErrorCode DPGOutputIsDirect(MPI_Comm comm, const char file[], PetscBool *direct);
+/*
+  Refuses a file that could not be written, and leaves an existing one as it is. option is for the message. *direct says that the file
+  is written directly. Writing it again then adds to what its reader got, so write it only once.
+*/
+PetscErrorCode DPGOutputCheck(MPI_Comm comm, const char option[], const char name[], PetscBool *direct);

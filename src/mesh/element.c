@@ -55,3 +55,8 @@ void DPGElementNormal(DPGGeometry geometry, const DPGElement *element, PetscReal
   normal[0] = (to[1] - from[1]) / length;
   normal[1] = (from[0] - to[0]) / length;
 }
+
+PetscReal DPGElementTurn(DPGGeometry geometry, const DPGElement *element, int side)
+{
+  return DPGElementAtVertex(element, side) ? DPGVertexTurn(geometry, element->curve, element->edge + side) : 0;
+}

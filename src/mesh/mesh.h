@@ -98,6 +98,8 @@ DPGPoint   DPGElementPoint(DPGGeometry geometry, const DPGElement *element, Pets
 DPGSegment DPGElementSegment(DPGGeometry geometry, const DPGElement *element);
 /* n = (t_y, -t_x) */
 void DPGElementNormal(DPGGeometry geometry, const DPGElement *element, PetscReal normal[2]);
+/* Not collective. DPGVertexTurn() at an end of an element, and 0 if that is no vertex */
+PetscReal DPGElementTurn(DPGGeometry geometry, const DPGElement *element, int side);
 
 /* Whether the element's first end (side 0) or second end (side 1) is a vertex of the geometry */
 static inline PetscBool DPGElementAtVertex(const DPGElement *element, int side)

@@ -1,17 +1,11 @@
 #include "post/layer.h"
 #include "base/legendre.h"
 #include "operator/cauchy.h"
-#include "post/locate.h"
 
 /* What an element proposes for a node. A free end proposes nothing, with weight 0. */
 typedef struct {
   PetscReal value, weight;
 } Proposal;
-
-PetscReal DPGElementTurn(DPGGeometry geometry, const DPGElement *element, int side)
-{
-  return DPGElementAtVertex(element, side) ? DPGVertexTurn(geometry, element->curve, element->edge + side) : 0;
-}
 
 /*
   The values (order 0) or the slopes (order 1) at both ends of element i, from its coefficients a in the polynomials P_k.

@@ -25,5 +25,3 @@ PetscErrorCode DPGLayerEvaluate(DPGMesh mesh, Vec smooth, Vec slope, PetscReal t
 PetscReal DPGLayerValue(DPGMesh mesh, const PetscReal coefficients[], PetscInt i, PetscReal xi);
 /* Not collective. What turns u at an end of an element, from DPGLayerEvaluate(), into the mean of its two sides */
 PetscReal DPGLayerCornerTerm(DPGMesh mesh, const PetscReal smooth[], PetscInt i, int side);
-/* Not collective. DPGVertexTurn() at an end of an element, and 0 if that is no vertex */
-PetscReal DPGElementTurn(DPGGeometry geometry, const DPGElement *element, int side);

@@ -163,18 +163,3 @@ PetscReal DPGEdgeTreeClearance(DPGEdgeTree tree, const PetscReal xy[2], PetscInt
 {
   return Search(tree, xy, limit, InspectDistance, (PetscInt[]){first, last});
 }
-
-PetscReal DPGVertexTurn(DPGGeometry geometry, PetscInt curve, PetscInt vertex)
-{
-  const PetscInt first = geometry->start[curve], last = geometry->start[curve + 1] - 1;
-
-  if (!geometry->closed[curve] && (vertex == first || vertex == last)) return NAN;
-
-  const PetscReal *p = geometry->vertex[vertex], *before = geometry->vertex[(vertex == first ? last : vertex) - 1];
-  const PetscReal *after = geometry->vertex[(vertex == last ? first : vertex) + 1];
-  const PetscReal  in[2] = {p[0] - before[0], p[1] - before[1]}, out[2] = {after[0] - p[0], after[1] - p[1]};
-  const PetscReal  turn  = atan2(in[0] * out[1] - in[1] * out[0], in[0] * out[0] + in[1] * out[1]);
-  const PetscReal  slack = 1 + (fabs(p[0]) + fabs(p[1])) * (1 / hypot(in[0], in[1]) + 1 / hypot(out[0], out[1]));
-
-  return fabs(turn) <= 8 * PETSC_MACHINE_EPSILON * slack ? 0 : turn;
-}

@@ -17,9 +17,6 @@ DPGPoint DPGEdgeTreeSnap(DPGEdgeTree tree, const PetscReal xy[2], PetscInt *corn
 /* The distance from a point to the edges other than first to last, or limit if that is less */
 PetscReal DPGEdgeTreeClearance(DPGEdgeTree tree, const PetscReal xy[2], PetscInt first, PetscInt last, PetscReal limit);
 
-/* The angle by which a curve turns left at one of its vertices: 0 if it is straight up to rounding, and NaN at a free end */
-PetscReal DPGVertexTurn(DPGGeometry geometry, PetscInt curve, PetscInt vertex);
-
 static inline PetscReal DPGVertexDistance(DPGGeometry geometry, PetscInt vertex, PetscInt other)
 {
   return hypot(geometry->vertex[vertex][0] - geometry->vertex[other][0], geometry->vertex[vertex][1] - geometry->vertex[other][1]);

@@ -19,8 +19,7 @@ static PetscErrorCode GatherSegments(DPGMesh mesh, DPGSegment all[])
   PetscCall(PetscMalloc2(size, &counts, size, &starts));
   PetscCallMPI(MPI_Allgather(&n, 1, MPI_INT, counts, 1, MPI_INT, mesh->comm));
   for (PetscMPIInt r = 0; r < size; r++) starts[r] = r ? starts[r - 1] + counts[r - 1] : 0;
-  PetscCallMPI(MPI_Type_contiguous((PetscMPIInt)sizeof(DPGSegment), MPI_BYTE, &segment));
-  PetscCallMPI(MPI_Type_commit(&segment));
+  PetscCall(DPGUnitCreate(sizeof(DPGSegment), &segment));
   PetscCallMPI(MPI_Allgatherv(MPI_IN_PLACE, 0, segment, all, counts, starts, segment, mesh->comm));
   PetscCallMPI(MPI_Type_free(&segment));
   PetscCall(PetscFree2(counts, starts));

@@ -9,14 +9,6 @@ PetscErrorCode DPGStarCreate(MPI_Comm comm, PetscInt nroots, PetscInt nleaves, P
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DPGUnitCreate(size_t bytes, MPI_Datatype *unit)
-{
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Type_contiguous((PetscMPIInt)bytes, MPI_BYTE, unit));
-  PetscCallMPI(MPI_Type_commit(unit));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* Appends every rank's root, and an empty cluster after them. */
 static PetscErrorCode GatherRoots(DPGForest *forest)
 {

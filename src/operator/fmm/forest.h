@@ -72,5 +72,3 @@ static inline const PetscReal *DPGHaloLeaf(const DPGHalo *halo, const DPGForest 
 
 /* A star forest whose leaves are 0 to nleaves - 1. It takes over remote. */
 PetscErrorCode DPGStarCreate(MPI_Comm comm, PetscInt nroots, PetscInt nleaves, PetscSFNode remote[], PetscSF *sf);
-/* The MPI type of so many bytes. The caller frees it. */
-PetscErrorCode DPGUnitCreate(size_t bytes, MPI_Datatype *unit);

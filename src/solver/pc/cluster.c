@@ -121,14 +121,6 @@ static void CountsAccumulate(Counts *counts, PetscMPIInt size)
   }
 }
 
-static PetscErrorCode CreateType(size_t bytes, MPI_Datatype *type)
-{
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Type_contiguous((PetscMPIInt)bytes, MPI_BYTE, type));
-  PetscCallMPI(MPI_Type_commit(type));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* Adds to a fringe, unless it is NULL, the samples that all ranks take of their panels. */
 static PetscErrorCode GatherSamples(MPI_Comm comm, const DPGBounds *bounds, const DPGPanelSet *sampled, DPGFringe *fringe)
 {
@@ -146,7 +138,7 @@ static PetscErrorCode GatherSamples(MPI_Comm comm, const DPGBounds *bounds, cons
   PetscCallMPI(MPI_Allgather(&n, 1, MPI_INT, counts.count, 1, MPI_INT, comm));
   CountsAccumulate(&counts, size);
   PetscCall(PetscMalloc1(counts.total, &samples));
-  PetscCall(CreateType(sizeof(DPGSample), &type));
+  PetscCall(DPGUnitCreate(sizeof(DPGSample), &type));
   PetscCallMPI(MPI_Allgatherv(own.sample, n, type, samples, counts.count, counts.start, type, comm));
   PetscCallMPI(MPI_Type_free(&type));
   if (fringe) PetscCall(DPGFringeAddSamples(fringe, bounds, counts.total, samples));
@@ -177,7 +169,7 @@ static PetscErrorCode Spread(MPI_Comm comm, const DPGPanelSet *side, PetscInt to
     part->n = in.total;
     PetscCall(PetscMalloc1(part->n, &part->panel));
   }
-  PetscCall(CreateType(sizeof(DPGPanel), &type));
+  PetscCall(DPGUnitCreate(sizeof(DPGPanel), &type));
   PetscCallMPI(MPI_Alltoallv(side->panel, out.count, out.start, type, part ? part->panel : NULL, in.count, in.start, type, comm));
   PetscCallMPI(MPI_Type_free(&type));
   PetscCall(PetscFree4(out.count, out.start, in.count, in.start));
