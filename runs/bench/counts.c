@@ -1,7 +1,7 @@
-/* Counts each rank's work, messages and memory in one iteration of the solve that the options describe. */
+/* Counts each rank's work, messages and memory in one iteration of the solve that the options describe, and its flops in all. */
 #include "report.h"
 
-enum { FLOPS, BYTES, MESSAGES, REDUCTIONS, MEMORY, NCOUNTS };
+enum { FLOPS, BYTES, MESSAGES, REDUCTIONS, MEMORY, ALL_FLOPS, PEAK, NCOUNTS };
 
 /* Leaves the difference between iterations 2 and 1 in the counts, and the memory in use at iteration 2. */
 static PetscErrorCode Count(KSP ksp, PetscInt iteration, PetscReal residual, void *ctx)
@@ -18,7 +18,7 @@ static PetscErrorCode Count(KSP ksp, PetscInt iteration, PetscReal residual, voi
 
 static PetscErrorCode ReportCounts(const PetscLogDouble counts[])
 {
-  const char *const names[NCOUNTS] = {"flops", "bytes", "messages", "reductions", "memory"};
+  const char *const names[NCOUNTS] = {"flops", "bytes", "messages", "reductions", "memory", "all_flops", "peak"};
   PetscLogDouble    most[NCOUNTS], sum[NCOUNTS];
   PetscMPIInt       size;
   char              name[32];
@@ -50,6 +50,8 @@ int main(int argc, char **argv)
   PetscCall(DPGGetKSP(dpg, &ksp, NULL));
   PetscCall(KSPMonitorSet(ksp, Count, counts, NULL));
   PetscCall(DPGSolve(dpg));
+  PetscCall(PetscGetFlops(&counts[ALL_FLOPS]));
+  PetscCall(PetscMallocGetMaximumUsage(&counts[PEAK]));
   PetscCall(DPGGetHistory(dpg, NULL, &records));
   PetscCall(Report("dofs", (double)records[0].dofs));
   PetscCall(Report("iterations", (double)records[0].iterations));

@@ -5,9 +5,16 @@
 #define BLAS_INT(value) (&(PetscBLASInt){(PetscBLASInt)(value)})
 
 /* PETSc does not declare these. */
-#define DPG_GEQP3 PETSCBLAS(geqp3, GEQP3)
-#define DPG_TRMM  PETSCBLAS(trmm, TRMM)
-#define DPG_PSTRF PETSCBLAS(pstrf, PSTRF)
+#define DPG_GEQP3  PETSCBLAS(geqp3, GEQP3)
+#define DPG_TRMM   PETSCBLAS(trmm, TRMM)
+#define DPG_PSTRF  PETSCBLAS(pstrf, PSTRF)
+#define DPG_GEQRT3 PETSCBLAS(geqrt3, GEQRT3)
+#define DPG_LARFB  PETSCBLAS(larfb, LARFB)
+extern void DPG_GEQRT3(const PetscBLASInt *, const PetscBLASInt *, PetscReal *, const PetscBLASInt *, PetscReal *, const PetscBLASInt *,
+                       PetscBLASInt *);
+extern void DPG_LARFB(const char *, const char *, const char *, const char *, const PetscBLASInt *, const PetscBLASInt *,
+                      const PetscBLASInt *, const PetscReal *, const PetscBLASInt *, const PetscReal *, const PetscBLASInt *, PetscReal *,
+                      const PetscBLASInt *, PetscReal *, const PetscBLASInt *);
 extern void DPG_GEQP3(const PetscBLASInt *, const PetscBLASInt *, PetscReal *, const PetscBLASInt *, PetscBLASInt *, PetscReal *,
                       PetscReal *, const PetscBLASInt *, PetscBLASInt *);
 extern void DPG_TRMM(const char *, const char *, const char *, const char *, const PetscBLASInt *, const PetscBLASInt *, const PetscReal *,
@@ -80,8 +87,7 @@ PetscErrorCode DPGArraySolve(const char side[], DPGArray r, DPGArray b)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The upper triangle of a'a */
-static PetscErrorCode CreateGram(DPGArray a, DPGArray *gram)
+PetscErrorCode DPGArrayCreateGram(DPGArray a, DPGArray *gram)
 {
   PetscFunctionBegin;
   PetscCall(DPGArrayCreate(a.n, a.n, gram));
@@ -121,7 +127,7 @@ PetscErrorCode DPGArrayCreateTriangle(DPGArray a, DPGArray *r)
   PetscReal   *norm; /* of each column */
 
   PetscFunctionBegin;
-  PetscCall(CreateGram(a, r));
+  PetscCall(DPGArrayCreateGram(a, r));
   PetscCall(PetscMalloc1(a.n, &norm));
   for (PetscInt j = 0; j < a.n; j++) norm[j] = sqrt(*DPGArrayAt(*r, j, j));
   if (a.n) PetscCallBLAS("LAPACKpotrf", LAPACKpotrf_("U", BLAS_INT(a.n), r->entry, BLAS_INT(r->ld), &failed));
@@ -132,25 +138,61 @@ PetscErrorCode DPGArrayCreateTriangle(DPGArray a, DPGArray *r)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DPGArrayCreatePivotedTriangle(DPGArray a, DPGArray *r, PetscInt order[], PetscInt *npivots)
+PetscErrorCode DPGArrayPivotedCholesky(DPGArray gram, PetscInt order[], PetscInt *npivots, PetscBool *resolved)
 {
   PetscBLASInt *pivots, found = 0, info = 0;
   PetscReal    *work, largest = 0; /* norm of a column */
 
   PetscFunctionBegin;
-  PetscCall(CreateGram(a, r));
-  PetscCall(PetscCalloc2(a.n, &pivots, 2 * a.n, &work));
-  for (PetscInt j = 0; j < a.n; j++) largest = PetscMax(largest, sqrt(*DPGArrayAt(*r, j, j)));
-  if (largest * cholesky_resolution > 1) {
-    PetscCall(Householder(a, pivots, *r));
-    while (found < a.n && fabs(*DPGArrayAt(*r, found, found)) > 1) found++;
-  } else if (largest > 1) {
-    PetscCallBLAS("LAPACKpstrf", DPG_PSTRF("U", BLAS_INT(a.n), r->entry, BLAS_INT(r->ld), pivots, &found, &one, work, &info));
-    PetscCheck(info >= 0, PETSC_COMM_SELF, PETSC_ERR_LIB, "LAPACK's pstrf refused its argument %d", (int)-info);
-    PetscCall(PetscLogFlops(1.0 * found * found * (a.n - 2.0 * found / 3)));
-  }
-  for (PetscInt j = 0; j < a.n; j++) order[j] = found ? pivots[j] - 1 : j;
+  for (PetscInt j = 0; j < gram.n; j++) largest = PetscMax(largest, sqrt(*DPGArrayAt(gram, j, j)));
+  *resolved = (PetscBool)(largest * cholesky_resolution <= 1);
+  if (!*resolved) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscCalloc2(gram.n, &pivots, 2 * gram.n, &work));
+  if (largest > 1)
+    PetscCallBLAS("LAPACKpstrf", DPG_PSTRF("U", BLAS_INT(gram.n), gram.entry, BLAS_INT(gram.ld), pivots, &found, &one, work, &info));
+  PetscCheck(info >= 0, PETSC_COMM_SELF, PETSC_ERR_LIB, "LAPACK's pstrf refused its argument %d", (int)-info);
+  PetscCall(PetscLogFlops(1.0 * found * found * (gram.n - 2.0 * found / 3)));
+  for (PetscInt j = 0; j < gram.n; j++) order[j] = found ? pivots[j] - 1 : j;
   *npivots = found;
   PetscCall(PetscFree2(pivots, work));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGArrayPivotedHouseholder(DPGArray a, DPGArray r, PetscInt order[], PetscInt *npivots)
+{
+  PetscBLASInt *pivots;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc1(a.n, &pivots));
+  PetscCall(Householder(a, pivots, r));
+  for (PetscInt j = 0; j < a.n; j++) order[j] = pivots[j] - 1;
+  *npivots = 0;
+  while (*npivots < a.n && fabs(*DPGArrayAt(r, *npivots, *npivots)) > 1) ++*npivots;
+  PetscCall(PetscFree(pivots));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGArrayFindReflections(DPGArray a, DPGArray t)
+{
+  PetscBLASInt info;
+
+  PetscFunctionBegin;
+  PetscCallBLAS("LAPACKgeqrt3", DPG_GEQRT3(BLAS_INT(a.m), BLAS_INT(a.n), a.entry, BLAS_INT(a.ld), t.entry, BLAS_INT(t.ld), &info));
+  PetscCheck(!info, PETSC_COMM_SELF, PETSC_ERR_LIB, "LAPACK's geqrt3 refused its argument %d", (int)-info);
+  PetscCall(PetscLogFlops(3.0 * a.m * a.n * a.n));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGArrayReflect(DPGArray v, DPGArray t, DPGArray b)
+{
+  PetscReal *work;
+
+  PetscFunctionBegin;
+  if (!b.n) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1((size_t)b.n * v.n, &work));
+  PetscCallBLAS("LAPACKlarfb", DPG_LARFB("L", "T", "F", "C", BLAS_INT(b.m), BLAS_INT(b.n), BLAS_INT(v.n), v.entry, BLAS_INT(v.ld), t.entry,
+                                         BLAS_INT(t.ld), b.entry, BLAS_INT(b.ld), work, BLAS_INT(b.n)));
+  PetscCall(PetscFree(work));
+  PetscCall(PetscLogFlops(4.0 * b.m * b.n * v.n));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

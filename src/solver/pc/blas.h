@@ -33,8 +33,16 @@ PetscErrorCode DPGArrayMultTriangle(DPGArray r, DPGArray b);
 PetscErrorCode DPGArraySolve(const char side[], DPGArray r, DPGArray b);
 /* The r of a = q r, for an a of full column rank, which is overwritten. Only the upper triangle of r means anything. */
 PetscErrorCode DPGArrayCreateTriangle(DPGArray a, DPGArray *r);
+/* The upper triangle of a'a */
+PetscErrorCode DPGArrayCreateGram(DPGArray a, DPGArray *gram);
 /*
-  The same with column pivoting, for any a: column j of r belongs to column order[j] of a. Only the rows of r whose pivots exceed 1
-  are set, and npivots counts them.
+  The pivoted triangle is the r of a = q r with column pivoting, for any a: column j of r belongs to column order[j] of a. Only the rows
+  of r whose pivots exceed 1 are set, and npivots counts them. The first function finds it in place of the Gram matrix, unless rounding
+  hides pivots of 1 there. The second always can, and overwrites a.
 */
-PetscErrorCode DPGArrayCreatePivotedTriangle(DPGArray a, DPGArray *r, PetscInt order[], PetscInt *npivots);
+PetscErrorCode DPGArrayPivotedCholesky(DPGArray gram, PetscInt order[], PetscInt *npivots, PetscBool *resolved);
+PetscErrorCode DPGArrayPivotedHouseholder(DPGArray a, DPGArray r, PetscInt order[], PetscInt *npivots);
+/* a = q r for a.m >= a.n, with q = I - v t v'. Leaves r in the upper triangle of a, and v below it. t is square. */
+PetscErrorCode DPGArrayFindReflections(DPGArray a, DPGArray t);
+/* b = q' b */
+PetscErrorCode DPGArrayReflect(DPGArray v, DPGArray t, DPGArray b);

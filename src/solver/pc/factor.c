@@ -1,4 +1,4 @@
-/* The tree of clusters. Its top levels halve the ranks too, and the first rank of a group holds the node of that group. */
+/* The tree of clusters. Its top levels halve the ranks too, and the team of such a cluster shares its node. */
 #include "solver/pc/factor.h"
 #include "solver/pc/cluster.h"
 
@@ -6,33 +6,35 @@ enum { LEAF_MODES = 48 }; /* a cluster with more coefficients is cut in two */
 
 /*
   What a solve needs of a cluster. Its substitution is a matrix that maps its unknowns (e, x, w) of reduce.h to its parts: the (x, w) of
-  its two children, or the coefficients of phi on a leaf.
+  its two children, or the coefficients of phi on a leaf. Of a shared cluster, a rank has some columns, their unknowns, and one child.
 */
 typedef struct Node {
   DPGArray     substitution;
   PetscReal   *unknowns; /* (e, x, w), for work */
-  PetscInt     nkept;    /* the length of (x, w), which the parent deals with */
+  PetscInt     nkept;    /* how many of them are in (x, w), which the parent deals with */
   PetscReal   *parts;    /* the (x, w) of both children, for work; NULL in a leaf */
   PetscInt     first;    /* of a leaf: where its coefficients start in the vector of the leaves */
-  struct Node *child[2]; /* both NULL in a leaf */
-  PetscMPIInt  remote;   /* the rank that holds the second child, if only that is NULL */
+  struct Node *child[2]; /* both NULL in a leaf, and the second in a shared cluster */
+  MPI_Comm     team;     /* of a shared cluster */
+  PetscInt    *place;    /* of a shared cluster: where this rank's kept unknowns of its child lie among the parts */
 } Node;
 
 struct DPGFactorData {
-  MPI_Comm    comm;
-  PetscMPIInt tag;
-  Node       *root;    /* the highest node of this rank */
-  PetscMPIInt parent;  /* the rank that holds its parent, or MPI_PROC_NULL */
-  Vec         leaves;  /* the coefficients of this rank's leaves */
-  VecScatter  scatter; /* to leaves */
+  Node      *root;
+  Vec        leaves;  /* the coefficients of this rank's leaves */
+  VecScatter scatter; /* to leaves */
 };
 
 typedef struct {
-  DPGFactor        factor;
   const DPGCoarse *coarse;
   PetscInt         n, *index; /* the global numbers of the coefficients of the leaves so far */
   DPGFactorInfo    info;
 } Builder;
+
+static PetscBool IsShared(const Node *node)
+{
+  return (PetscBool)(node->child[0] && !node->child[1]);
+}
 
 static PetscInt CountModes(const DPGPanelCluster *cluster)
 {
@@ -46,7 +48,7 @@ static PetscInt CountModes(const DPGPanelCluster *cluster)
 static PetscErrorCode AllocateWork(Builder *builder, const DPGReduced *reduced, Node *node)
 {
   PetscFunctionBegin;
-  node->nkept = reduced->R.n;
+  node->nkept = reduced->R.local.n;
   /* The spare entries give even an empty node addresses to count from. */
   PetscCall(PetscMalloc2(node->substitution.n + 1, &node->unknowns, node->child[0] ? node->substitution.m + 1 : 0, &node->parts));
   builder->info.skeleton = PetscMax(builder->info.skeleton, PetscMax(reduced->modes[DPG_COLUMNS].n, reduced->modes[DPG_ROWS].n));
@@ -55,10 +57,11 @@ static PetscErrorCode AllocateWork(Builder *builder, const DPGReduced *reduced, 
 }
 
 /* Reduces a parent, and consumes its reduced children. */
-static PetscErrorCode JoinChildren(Builder *builder, DPGReduced parts[2], const DPGProxies *proxies, DPGReduced *reduced, Node *node)
+static PetscErrorCode JoinChildren(Builder *builder, DPGTeam team, DPGReduced parts[2], const DPGProxies *proxies, DPGReduced *reduced,
+                                   Node *node)
 {
   PetscFunctionBegin;
-  PetscCall(DPGReduceParent(builder->coarse, parts, proxies, reduced, &node->substitution));
+  PetscCall(DPGReduceParent(builder->coarse, team, parts, proxies, reduced, &node->substitution));
   for (int s = 0; s < 2; s++) PetscCall(DPGReducedDestroy(&parts[s]));
   PetscCall(AllocateWork(builder, reduced, node));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -80,7 +83,7 @@ static PetscErrorCode BuildLocal(Builder *builder, DPGPanelCluster *cluster, DPG
     PetscCall(DPGPanelClusterHalve(cluster, halves));
     PetscCall(PetscFree(cluster->panel));
     for (int s = 0; s < 2; s++) PetscCall(BuildLocal(builder, &halves[s], &parts[s], &node->child[s]));
-    PetscCall(JoinChildren(builder, parts, &cluster->proxies, reduced, node));
+    PetscCall(JoinChildren(builder, DPG_ALONE, parts, &cluster->proxies, reduced, node));
   } else {
     node->first = builder->n;
     for (PetscInt i = 0; i < cluster->n; i++) {
@@ -94,47 +97,45 @@ static PetscErrorCode BuildLocal(Builder *builder, DPGPanelCluster *cluster, DPG
   return PETSC_SUCCESS;
 }
 
-/* Consumes a cluster that the ranks of group share, which are those from first on. Only rank first gets it reduced. */
-static PetscErrorCode BuildShared(Builder *builder, MPI_Comm group, PetscMPIInt first, DPGPanelCluster *cluster, DPGReduced *reduced)
+/* The same for a cluster that the ranks of comm share. It takes over the communicator. */
+static PetscErrorCode BuildShared(Builder *builder, MPI_Comm comm, DPGPanelCluster *cluster, DPGReduced *reduced, Node **result)
 {
-  DPGFactor       factor = builder->factor;
-  PetscMPIInt     rank, size, middle;
-  MPI_Comm        subgroup;
+  DPGTeam         team     = {.comm = comm};
+  DPGReduced      parts[2] = {0};
+  MPI_Comm        half;
   DPGPanelCluster part;
-  DPGReduced      parts[2];
+  Node           *node;
 
   PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_rank(factor->comm, &rank));
-  PetscCallMPI(MPI_Comm_size(group, &size));
-  if (size == 1) {
+  PetscCallMPI(MPI_Comm_rank(comm, &team.rank));
+  PetscCallMPI(MPI_Comm_size(comm, &team.size));
+  if (team.size == 1) {
+    PetscCallMPI(MPI_Comm_free(&comm));
     PetscCall(PetscMalloc1(CountModes(cluster), &builder->index));
-    PetscCall(BuildLocal(builder, cluster, reduced, &factor->root));
+    PetscCall(BuildLocal(builder, cluster, reduced, result));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  middle = first + size / 2;
-  PetscCall(DPGPanelClusterDivide(group, size / 2, cluster, &part));
-  PetscCall(PetscFree(cluster->panel));
-  PetscCallMPI(MPI_Comm_split(group, rank >= middle, rank, &subgroup));
-  PetscCall(BuildShared(builder, subgroup, rank >= middle ? middle : first, &part, &parts[0]));
-  PetscCallMPI(MPI_Comm_free(&subgroup));
-  if (rank == middle) {
-    factor->parent = first;
-    PetscCall(DPGReducedSend(factor->comm, first, factor->tag, &parts[0]));
-  } else if (rank == first) {
-    Node *node;
 
-    PetscCall(PetscNew(&node));
-    *node        = (Node){.child = {factor->root, NULL}, .remote = middle};
-    factor->root = node;
-    PetscCall(DPGReducedReceive(factor->comm, middle, factor->tag, &parts[1]));
-    PetscCall(JoinChildren(builder, parts, &cluster->proxies, reduced, node));
-  }
+  const PetscMPIInt middle = team.size / 2;
+  const int         side   = team.rank >= middle;
+  PetscCall(PetscNew(&node));
+  node->team = comm;
+  PetscCall(DPGPanelClusterDivide(comm, middle, cluster, &part));
+  PetscCall(PetscFree(cluster->panel));
+  PetscCallMPI(MPI_Comm_split(comm, side, team.rank, &half));
+  PetscCall(BuildShared(builder, half, &part, &parts[side], &node->child[0]));
+  for (int s = 0; s < 2; s++) PetscCall(DPGReducedShare(team, s * middle, &parts[s]));
+  PetscCall(PetscMalloc1(node->child[0]->nkept, &node->place));
+  for (PetscInt i = 0; i < node->child[0]->nkept; i++) node->place[i] = side * DPGReducedSize(&parts[0]) + parts[side].R.column[i];
+  PetscCall(JoinChildren(builder, team, parts, &cluster->proxies, reduced, node));
   PetscCall(DPGPanelClusterClear(cluster));
+  *result = node;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode DPGFactorCreate(const DPGCoarse *coarse, const DPGPanels *panels, Vec layout, DPGFactor *factor, DPGFactorInfo *info)
 {
+  MPI_Comm        comm    = PetscObjectComm((PetscObject)layout), team;
   Builder         builder = {.coarse = coarse};
   DPGPanelCluster all     = {.n = panels->n};
   DPGReduced      reduced = {0};
@@ -143,19 +144,17 @@ PetscErrorCode DPGFactorCreate(const DPGCoarse *coarse, const DPGPanels *panels,
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&f));
-  PetscCall(PetscCommDuplicate(PetscObjectComm((PetscObject)layout), &f->comm, &f->tag));
-  f->parent      = MPI_PROC_NULL;
-  builder.factor = f;
   PetscCall(PetscMalloc1(all.n, &all.panel));
   PetscCall(PetscArraycpy(all.panel, panels->panel, all.n));
-  PetscCall(BuildShared(&builder, f->comm, 0, &all, &reduced));
+  PetscCallMPI(MPI_Comm_split(comm, 0, 0, &team)); /* a copy without PETSc's attributes */
+  PetscCall(BuildShared(&builder, team, &all, &reduced, &f->root));
   PetscCall(DPGReducedDestroy(&reduced));
   PetscCall(ISCreateGeneral(PETSC_COMM_SELF, builder.n, builder.index, PETSC_OWN_POINTER, &index));
   PetscCall(VecCreateSeq(PETSC_COMM_SELF, builder.n, &f->leaves));
   PetscCall(VecScatterCreate(layout, index, f->leaves, NULL, &f->scatter));
   PetscCall(ISDestroy(&index));
-  PetscCallMPI(MPI_Allreduce(&builder.info.skeleton, &info->skeleton, 1, MPIU_INT, MPI_MAX, f->comm));
-  PetscCallMPI(MPI_Allreduce(&builder.info.bytes, &info->bytes, 1, MPI_DOUBLE, MPI_SUM, f->comm));
+  PetscCallMPI(MPI_Allreduce(&builder.info.skeleton, &info->skeleton, 1, MPIU_INT, MPI_MAX, comm));
+  PetscCallMPI(MPI_Allreduce(&builder.info.bytes, &info->bytes, 1, MPI_DOUBLE, MPI_SUM, comm));
   *factor = f;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -164,7 +163,9 @@ static PetscErrorCode DestroyNode(Node *node)
 {
   PetscFunctionBegin;
   if (!node) PetscFunctionReturn(PETSC_SUCCESS);
+  if (IsShared(node)) PetscCallMPI(MPI_Comm_free(&node->team));
   for (int s = 0; s < 2; s++) PetscCall(DestroyNode(node->child[s]));
+  PetscCall(PetscFree(node->place));
   PetscCall(PetscFree(node->substitution.entry));
   PetscCall(PetscFree2(node->unknowns, node->parts));
   PetscCall(PetscFree(node));
@@ -178,7 +179,6 @@ PetscErrorCode DPGFactorDestroy(DPGFactor *factor)
   PetscCall(DestroyNode((*factor)->root));
   PetscCall(VecDestroy(&(*factor)->leaves));
   PetscCall(VecScatterDestroy(&(*factor)->scatter));
-  PetscCall(PetscCommDestroy(&(*factor)->comm));
   PetscCall(PetscFree(*factor));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -195,62 +195,66 @@ static PetscReal *PartsOf(const Node *node, PetscReal leaves[])
   return node->child[0] || !node->substitution.m ? node->parts : leaves + node->first;
 }
 
+/* Where kept unknown i of child s lies among the parts */
+static PetscInt PlaceOf(const Node *node, int s, PetscInt i)
+{
+  return IsShared(node) ? node->place[i] : s * node->child[0]->nkept + i;
+}
+
+/* Each rank of a team has a term of the parts. */
+static PetscErrorCode SumParts(const Node *node)
+{
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, node->parts, (PetscMPIInt)node->substitution.m, MPIU_REAL, MPI_SUM, node->team));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* E': applies the transposed substitutions, from the leaves up to the node. */
-static PetscErrorCode Ascend(DPGFactor factor, const Node *node, PetscReal leaves[])
+static PetscErrorCode Ascend(const Node *node, PetscReal leaves[])
 {
   PetscReal *parts = PartsOf(node, leaves);
 
   PetscFunctionBegin;
-  for (PetscInt s = 0, first = 0; s < 2 && node->child[0]; s++) {
-    const Node    *child = node->child[s];
-    const PetscInt n     = child ? child->nkept : node->substitution.m - first;
+  if (IsShared(node)) PetscCall(PetscArrayzero(parts, node->substitution.m));
+  for (int s = 0; s < 2 && node->child[s]; s++) {
+    const PetscReal *kept = KeptOf(node->child[s]);
 
-    if (child) {
-      PetscCall(Ascend(factor, child, leaves));
-      PetscCall(PetscArraycpy(parts + first, KeptOf(child), n));
-    } else PetscCallMPI(MPI_Recv(parts + first, (PetscMPIInt)n, MPIU_REAL, node->remote, factor->tag, factor->comm, MPI_STATUS_IGNORE));
-    first += n;
+    PetscCall(Ascend(node->child[s], leaves));
+    for (PetscInt i = 0; i < node->child[s]->nkept; i++) parts[PlaceOf(node, s, i)] = kept[i];
   }
+  if (IsShared(node)) PetscCall(SumParts(node));
   PetscCall(DPGArrayMultVector("T", node->substitution, parts, node->unknowns));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* E: applies the substitutions, from the node down. The second child goes first, because another rank may wait for it. */
-static PetscErrorCode Descend(DPGFactor factor, const Node *node, PetscReal leaves[])
+/* E: applies the substitutions, from the node down. The second child goes first, because the processor's cache may still hold it. */
+static PetscErrorCode Descend(const Node *node, PetscReal leaves[])
 {
   PetscReal *parts = PartsOf(node, leaves);
 
   PetscFunctionBegin;
   PetscCall(DPGArrayMultVector("N", node->substitution, node->unknowns, parts));
-  for (PetscInt s = 1; s >= 0 && node->child[0]; s--) {
-    const Node    *child = node->child[s];
-    const PetscInt first = s ? node->child[0]->nkept : 0;
-    const PetscInt n     = child ? child->nkept : node->substitution.m - first;
+  if (IsShared(node)) PetscCall(SumParts(node));
+  for (int s = 1; s >= 0; s--) {
+    if (!node->child[s]) continue;
 
-    if (child) {
-      PetscCall(PetscArraycpy(KeptOf(child), parts + first, n));
-      PetscCall(Descend(factor, child, leaves));
-    } else PetscCallMPI(MPI_Send(parts + first, (PetscMPIInt)n, MPIU_REAL, node->remote, factor->tag, factor->comm));
+    PetscReal *kept = KeptOf(node->child[s]);
+    for (PetscInt i = 0; i < node->child[s]->nkept; i++) kept[i] = parts[PlaceOf(node, s, i)];
+    PetscCall(Descend(node->child[s], leaves));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode DPGFactorSolve(DPGFactor factor, Vec b, Vec x)
 {
-  const Node       *root = factor->root;
-  const PetscMPIInt n    = (PetscMPIInt)root->nkept;
-  PetscScalar      *leaves;
+  PetscScalar *leaves;
 
   PetscFunctionBegin;
   PetscCall(VecScatterBegin(factor->scatter, b, factor->leaves, INSERT_VALUES, SCATTER_FORWARD));
   PetscCall(VecScatterEnd(factor->scatter, b, factor->leaves, INSERT_VALUES, SCATTER_FORWARD));
   PetscCall(VecGetArray(factor->leaves, &leaves));
-  PetscCall(Ascend(factor, root, leaves));
-  if (factor->parent != MPI_PROC_NULL) { /* the parent's rank goes on up the tree, and comes back down */
-    PetscCallMPI(MPI_Send(KeptOf(root), n, MPIU_REAL, factor->parent, factor->tag, factor->comm));
-    PetscCallMPI(MPI_Recv(KeptOf(root), n, MPIU_REAL, factor->parent, factor->tag, factor->comm, MPI_STATUS_IGNORE));
-  }
-  PetscCall(Descend(factor, root, leaves));
+  PetscCall(Ascend(factor->root, leaves));
+  PetscCall(Descend(factor->root, leaves));
   PetscCall(VecRestoreArray(factor->leaves, &leaves));
   PetscCall(VecScatterBegin(factor->scatter, factor->leaves, x, INSERT_VALUES, SCATTER_REVERSE));
   PetscCall(VecScatterEnd(factor->scatter, factor->leaves, x, INSERT_VALUES, SCATTER_REVERSE));

@@ -24,22 +24,37 @@ static PetscErrorCode ListCandidates(PetscInt nparts, const DPGReduced parts[], 
 }
 
 /*
-  The map from (z, x) to the coefficients of the candidate columns: z on the redundant ones, and x - T(redundant, :)' z on the
-  skeleton. The outside sees T' times those coefficients, which is x whatever z is.
+  Column j of the map from (z, x) to the coefficients of the candidate columns: z on the redundant ones, and x - T(redundant, :)' z on the
+  skeleton. The outside sees T' times those coefficients, which is x whatever z is. place tells where each candidate's coefficient goes.
 */
-static PetscErrorCode CreateColumnMap(const DPGSkeleton *columns, DPGArray *map)
+static void SetColumnOfMap(const DPGSkeleton *columns, const PetscInt place[], PetscInt j, PetscReal column[])
 {
-  const PetscInt n = columns->interpolation.m, nx = columns->modes.n, nz = n - nx;
+  const PetscInt nx = columns->modes.n, nz = columns->interpolation.m - nx;
+  const PetscInt candidate = columns->order[j < nz ? nx + j : j - nz];
+
+  column[place[candidate]] = 1;
+  for (PetscInt s = 0; s < nx && j < nz; s++) column[place[columns->order[s]]] = -*DPGArrayAt(columns->interpolation, candidate, s);
+}
+
+/* Where x_p (for the columns) or w_p (for the rows) starts in the list of the (x_p, w_p) of all parts */
+static PetscInt StartOf(const DPGReduced parts[], PetscInt p, DPGModeKind kind)
+{
+  return (p ? DPGReducedSize(&parts[0]) : 0) + (kind == DPG_ROWS ? parts[p].modes[DPG_COLUMNS].n : 0);
+}
+
+/* w_p += A(p, q) x_q, in the columns of M for z and x. Each rank computes some columns of A(p, q). */
+static PetscErrorCode AddCoupling(const DPGCoarse *coarse, DPGTeam team, const DPGReduced parts[], PetscInt p, PetscInt q, DPGArray M)
+{
+  const DPGModes rows = parts[p].modes[DPG_ROWS], columns = parts[q].modes[DPG_COLUMNS], own = DPGTeamModes(team, columns);
+  DPGColumns     A_pq;
 
   PetscFunctionBegin;
-  PetscCall(DPGArrayCreate(n, n, map));
-  for (PetscInt j = 0; j < nz; j++) {
-    const PetscInt redundant = columns->order[nx + j];
-
-    *DPGArrayAt(*map, redundant, j) = 1;
-    for (PetscInt s = 0; s < nx; s++) *DPGArrayAt(*map, columns->order[s], j) = -*DPGArrayAt(columns->interpolation, redundant, s);
-  }
-  for (PetscInt s = 0; s < nx; s++) *DPGArrayAt(*map, columns->order[s], nz + s) = 1;
+  PetscCall(DPGModesCreateBlock(coarse, rows, own, &A_pq.local));
+  PetscCall(PetscMalloc1(own.n, &A_pq.column));
+  for (PetscInt j = 0; j < own.n; j++) A_pq.column[j] = DPGTeamBound(team, columns.n, 0) + j;
+  PetscCall(DPGTeamMultAdd(team, A_pq, DPGArrayWindow(M, StartOf(parts, q, DPG_COLUMNS), 0, columns.n, M.n),
+                           DPGArrayWindow(M, StartOf(parts, p, DPG_ROWS), 0, rows.n, M.n)));
+  PetscCall(DPGColumnsDestroy(&A_pq));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -47,47 +62,52 @@ static PetscErrorCode CreateColumnMap(const DPGSkeleton *columns, DPGArray *map)
   M, the map from (z, x, w) to the (x_p, w_p) of each part p in turn. x_p is its share of the column map. Its rows are acted on by the
   outside and by the other part q, so w_p = T_p w + A(p, q) x_q. The one part of a leaf acts on itself, so there q = p.
 */
-static PetscErrorCode CreateMap(const DPGCoarse *coarse, PetscInt nparts, const DPGReduced parts[], const DPGSkeleton skeleton[2],
-                                DPGArray *M)
+static PetscErrorCode CreateMap(const DPGCoarse *coarse, DPGTeam team, PetscInt nparts, const DPGReduced parts[],
+                                const DPGSkeleton skeleton[2], DPGColumns *M)
 {
   const DPGArray T   = skeleton[DPG_ROWS].interpolation;
-  const PetscInt nzx = skeleton[DPG_COLUMNS].interpolation.m, nw = T.n;
-  const PetscInt first_column[2] = {0, parts[0].modes[DPG_COLUMNS].n}, first_row[2] = {0, parts[0].modes[DPG_ROWS].n};
-  DPGArray       columns;
+  const PetscInt nzx = skeleton[DPG_COLUMNS].interpolation.m;
+  PetscInt      *place[2]; /* by kind: the row of M for each candidate */
 
   PetscFunctionBegin;
-  PetscCall(CreateColumnMap(&skeleton[DPG_COLUMNS], &columns));
-  PetscCall(DPGArrayCreate(nzx + T.m, nzx + nw, M));
-  for (PetscInt p = 0; p < nparts; p++) {
-    const PetscInt q    = nparts - 1 - p;
-    const PetscInt nx_p = parts[p].modes[DPG_COLUMNS].n, nw_p = parts[p].modes[DPG_ROWS].n;
-    const PetscInt at_x = first_column[p] + first_row[p], at_w = at_x + nx_p; /* the rows of M for x_p and w_p */
-    DPGArray       A_pq;
-
-    PetscCall(DPGArrayCopy(DPGArrayWindow(columns, first_column[p], 0, nx_p, nzx), DPGArrayWindow(*M, at_x, 0, nx_p, nzx)));
-    PetscCall(DPGArrayCopy(DPGArrayWindow(T, first_row[p], 0, nw_p, nw), DPGArrayWindow(*M, at_w, nzx, nw_p, nw)));
-    PetscCall(DPGModesCreateBlock(coarse, parts[p].modes[DPG_ROWS], parts[q].modes[DPG_COLUMNS], &A_pq));
-    PetscCall(DPGArrayMultAdd(1, A_pq, DPGArrayWindow(columns, first_column[q], 0, A_pq.n, nzx), DPGArrayWindow(*M, at_w, 0, nw_p, nzx)));
-    PetscCall(PetscFree(A_pq.entry));
+  PetscCall(PetscMalloc2(nzx, &place[DPG_COLUMNS], T.m, &place[DPG_ROWS]));
+  for (DPGModeKind kind = DPG_COLUMNS; kind <= DPG_ROWS; kind++) {
+    for (PetscInt p = 0, n = 0; p < nparts; p++) {
+      for (PetscInt i = 0; i < parts[p].modes[kind].n; i++) place[kind][n++] = StartOf(parts, p, kind) + i;
+    }
   }
-  PetscCall(PetscFree(columns.entry));
+  PetscCall(DPGColumnsCreate(team, nzx + T.m, nzx + T.n, M));
+
+  const PetscInt own_zx = DPGColumnsBefore(*M, nzx);
+  for (PetscInt j = 0; j < own_zx; j++)
+    SetColumnOfMap(&skeleton[DPG_COLUMNS], place[DPG_COLUMNS], M->column[j], DPGArrayAt(M->local, 0, j));
+  for (PetscInt j = own_zx; j < M->local.n; j++) {
+    for (PetscInt i = 0; i < T.m; i++) *DPGArrayAt(M->local, place[DPG_ROWS][i], j) = *DPGArrayAt(T, i, M->column[j] - nzx);
+  }
+  for (PetscInt p = 0; p < nparts; p++)
+    PetscCall(AddCoupling(coarse, team, parts, p, nparts - 1 - p, DPGArrayWindow(M->local, 0, 0, M->local.m, own_zx)));
+  PetscCall(PetscFree2(place[DPG_COLUMNS], place[DPG_ROWS]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The parts' sums of squares add up to |diag(R_p) M (z, x, w)|^2. This gives the triangle U for which that is |U (z, x, w)|^2. */
-static PetscErrorCode CreateTriangle(PetscInt nparts, const DPGReduced parts[], DPGArray M, DPGArray *U)
+/* The parts' sums of squares add up to |diag(R_p) M (z, x, w)|^2. This gives the n by n triangle U for which that is |U (z, x, w)|^2. */
+static PetscErrorCode CreateTriangle(DPGTeam team, PetscInt nparts, const DPGReduced parts[], PetscInt n, DPGColumns M, DPGArray *U)
 {
-  DPGArray product;
+  DPGColumns product = {.column = M.column};
 
   PetscFunctionBegin;
-  PetscCall(DPGArrayCreate(M.m, M.n, &product));
-  PetscCall(DPGArrayCopy(M, product));
-  for (PetscInt p = 0, first = 0; p < nparts; p++) {
-    PetscCall(DPGArrayMultTriangle(parts[p].R, DPGArrayWindow(product, first, 0, parts[p].R.n, M.n)));
-    first += parts[p].R.n;
+  PetscCall(DPGArrayCreate(M.local.m, M.local.n, &product.local));
+  for (PetscInt p = 0; p < nparts; p++) {
+    const PetscInt first = StartOf(parts, p, DPG_COLUMNS), size = DPGReducedSize(&parts[p]);
+    const DPGArray from = DPGArrayWindow(M.local, first, 0, size, M.local.n), to = DPGArrayWindow(product.local, first, 0, size, M.local.n);
+
+    if (team.size == 1) { /* a whole triangle takes half of the flops */
+      PetscCall(DPGArrayCopy(from, to));
+      PetscCall(DPGArrayMultTriangle(parts[p].R.local, to));
+    } else PetscCall(DPGTeamMultAdd(team, parts[p].R, from, to));
   }
-  PetscCall(DPGArrayCreateTriangle(product, U));
-  PetscCall(PetscFree(product.entry));
+  PetscCall(DPGTeamCreateTriangle(team, n, product, U));
+  PetscCall(PetscFree(product.local.entry));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -95,24 +115,25 @@ static PetscErrorCode CreateTriangle(PetscInt nparts, const DPGReduced parts[], 
   With y = (x, w), the sum of squares is |U11 z + U12 y|^2 + |U22 y|^2. So e = U11 z + U12 y, and R = U22. Putting
   z = U11^-1 (e - U12 y) into M = (M1 M2) turns it into the substitution (M1 U11^-1, M2 - M1 U11^-1 U12).
 */
-static PetscErrorCode Eliminate(PetscInt ny, DPGArray U, DPGArray M, DPGArray *R)
+static PetscErrorCode Eliminate(DPGTeam team, PetscInt ny, DPGArray U, DPGColumns M, DPGColumns *R)
 {
-  const PetscInt nz = U.n - ny;
-  const DPGArray M1 = DPGArrayWindow(M, 0, 0, M.m, nz), M2 = DPGArrayWindow(M, 0, nz, M.m, ny);
+  const PetscInt nz = U.m - ny, own_z = DPGColumnsBefore(M, nz), own_y = U.n - own_z;
 
   PetscFunctionBegin;
-  PetscCall(DPGArraySolve("R", DPGArrayWindow(U, 0, 0, nz, nz), M1));
-  PetscCall(DPGArrayMultAdd(-1, M1, DPGArrayWindow(U, 0, nz, nz, ny), M2));
-  PetscCall(DPGArrayCreate(ny, ny, R));
-  PetscCall(DPGArrayCopy(DPGArrayWindow(U, nz, nz, ny, ny), *R));
+  PetscCall(DPGTeamEliminate(team, nz, U, M));
+  PetscCall(DPGArrayCreate(ny, own_y, &R->local));
+  PetscCall(DPGArrayCopy(DPGArrayWindow(U, nz, own_z, ny, own_y), R->local));
+  PetscCall(PetscMalloc1(own_y, &R->column));
+  for (PetscInt j = 0; j < own_y; j++) R->column[j] = M.column[own_z + j] - nz;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The substitution starts as M, and Eliminate() finishes it. */
-static PetscErrorCode Reduce(const DPGCoarse *coarse, PetscInt nparts, const DPGReduced parts[], const DPGProxies *proxies,
+static PetscErrorCode Reduce(const DPGCoarse *coarse, DPGTeam team, PetscInt nparts, const DPGReduced parts[], const DPGProxies *proxies,
                              DPGReduced *reduced, DPGArray *substitution)
 {
   DPGSkeleton skeleton[2];
+  DPGColumns  M;
   DPGArray    U;
 
   PetscFunctionBegin;
@@ -120,15 +141,19 @@ static PetscErrorCode Reduce(const DPGCoarse *coarse, PetscInt nparts, const DPG
     DPGModes candidates;
 
     PetscCall(ListCandidates(nparts, parts, kind, &candidates));
-    PetscCall(DPGSkeletonCreate(coarse, kind, candidates, proxies, &skeleton[kind]));
+    PetscCall(DPGSkeletonCreate(coarse, team, kind, candidates, proxies, &skeleton[kind]));
     PetscCall(PetscFree(candidates.mode));
     reduced->modes[kind] = skeleton[kind].modes;
   }
-  PetscCall(CreateMap(coarse, nparts, parts, skeleton, substitution));
-  PetscCall(CreateTriangle(nparts, parts, *substitution, &U));
-  PetscCall(Eliminate(reduced->modes[DPG_COLUMNS].n + reduced->modes[DPG_ROWS].n, U, *substitution, &reduced->R));
-  PetscCall(PetscFree(U.entry));
+
+  const PetscInt nunknowns = skeleton[DPG_COLUMNS].interpolation.m + reduced->modes[DPG_ROWS].n;
+  PetscCall(CreateMap(coarse, team, nparts, parts, skeleton, &M));
   for (DPGModeKind kind = DPG_COLUMNS; kind <= DPG_ROWS; kind++) PetscCall(DPGSkeletonRelease(&skeleton[kind]));
+  PetscCall(CreateTriangle(team, nparts, parts, nunknowns, M, &U));
+  PetscCall(Eliminate(team, DPGReducedSize(reduced), U, M, &reduced->R));
+  PetscCall(PetscFree(U.entry));
+  PetscCall(PetscFree(M.column));
+  *substitution = M.local;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -150,9 +175,9 @@ static PetscErrorCode CreateUnreduced(const DPGCoarse *coarse, PetscInt n, const
     for (PetscInt i = 0; i < n; i++) DPGModesAddWide(coarse, modes, kind, &panels[i], PETSC_TRUE);
   }
 
-  const PetscInt nx = part->modes[DPG_COLUMNS].n, ny = nx + part->modes[DPG_ROWS].n;
-  PetscCall(DPGArrayCreate(ny, ny, &part->R));
-  for (PetscInt i = 0; i < ny; i++) *DPGArrayAt(part->R, i, i) = i < nx ? regularisation * coarse->tolerance : 1;
+  const PetscInt nx = part->modes[DPG_COLUMNS].n, ny = DPGReducedSize(part);
+  PetscCall(DPGColumnsCreate(DPG_ALONE, ny, ny, &part->R));
+  for (PetscInt i = 0; i < ny; i++) *DPGArrayAt(part->R.local, i, i) = i < nx ? regularisation * coarse->tolerance : 1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -166,7 +191,7 @@ PetscErrorCode DPGReduceLeaf(const DPGCoarse *coarse, PetscInt n, const DPGPanel
   PetscFunctionBegin;
   for (PetscInt i = 0; i < n; i++) nmodes += panels[i].size;
   PetscCall(CreateUnreduced(coarse, n, panels, nmodes, &part));
-  PetscCall(Reduce(coarse, 1, &part, proxies, reduced, &to_part));
+  PetscCall(Reduce(coarse, DPG_ALONE, 1, &part, proxies, reduced, &to_part));
   /* Only phi is wanted. A column of A holds its amplitude, so phi is that times the column's coefficient. */
   PetscCall(DPGArrayCreate(nmodes, to_part.n, substitution));
   for (PetscInt j = 0; j < to_part.n; j++) {
@@ -178,11 +203,11 @@ PetscErrorCode DPGReduceLeaf(const DPGCoarse *coarse, PetscInt n, const DPGPanel
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DPGReduceParent(const DPGCoarse *coarse, const DPGReduced children[2], const DPGProxies *proxies, DPGReduced *reduced,
-                               DPGArray *substitution)
+PetscErrorCode DPGReduceParent(const DPGCoarse *coarse, DPGTeam team, const DPGReduced children[2], const DPGProxies *proxies,
+                               DPGReduced *reduced, DPGArray *substitution)
 {
   PetscFunctionBegin;
-  PetscCall(Reduce(coarse, 2, children, proxies, reduced, substitution));
+  PetscCall(Reduce(coarse, team, 2, children, proxies, reduced, substitution));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -191,34 +216,17 @@ PetscErrorCode DPGReducedDestroy(DPGReduced *reduced)
   PetscFunctionBegin;
   PetscCall(PetscFree(reduced->modes[DPG_COLUMNS].mode));
   PetscCall(PetscFree(reduced->modes[DPG_ROWS].mode));
-  PetscCall(PetscFree(reduced->R.entry));
+  PetscCall(DPGColumnsDestroy(&reduced->R));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DPGReducedSend(MPI_Comm comm, PetscMPIInt rank, PetscMPIInt tag, DPGReduced *reduced)
+PetscErrorCode DPGReducedShare(DPGTeam team, PetscMPIInt root, DPGReduced *child)
 {
   PetscFunctionBegin;
-  for (DPGModes *modes = reduced->modes; modes < reduced->modes + 2; modes++) {
-    PetscCallMPI(MPI_Send(&modes->n, 1, MPIU_INT, rank, tag, comm));
-    PetscCallMPI(MPI_Send(modes->mode, (PetscMPIInt)(modes->n * sizeof(DPGMode)), MPI_BYTE, rank, tag, comm));
+  for (DPGModes *modes = child->modes; modes < child->modes + 2; modes++) {
+    PetscCallMPI(MPI_Bcast(&modes->n, 1, MPIU_INT, root, team.comm));
+    if (!modes->mode) PetscCall(PetscMalloc1(modes->n, &modes->mode));
+    PetscCallMPI(MPI_Bcast(modes->mode, (PetscMPIInt)(modes->n * sizeof(DPGMode)), MPI_BYTE, root, team.comm));
   }
-  PetscCallMPI(MPI_Send(reduced->R.entry, (PetscMPIInt)(reduced->R.m * reduced->R.n), MPIU_REAL, rank, tag, comm));
-  PetscCall(DPGReducedDestroy(reduced));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode DPGReducedReceive(MPI_Comm comm, PetscMPIInt rank, PetscMPIInt tag, DPGReduced *reduced)
-{
-  PetscInt n = 0;
-
-  PetscFunctionBegin;
-  for (DPGModes *modes = reduced->modes; modes < reduced->modes + 2; modes++) {
-    PetscCallMPI(MPI_Recv(&modes->n, 1, MPIU_INT, rank, tag, comm, MPI_STATUS_IGNORE));
-    PetscCall(PetscMalloc1(modes->n, &modes->mode));
-    PetscCallMPI(MPI_Recv(modes->mode, (PetscMPIInt)(modes->n * sizeof(DPGMode)), MPI_BYTE, rank, tag, comm, MPI_STATUS_IGNORE));
-    n += modes->n;
-  }
-  PetscCall(DPGArrayCreate(n, n, &reduced->R));
-  PetscCallMPI(MPI_Recv(reduced->R.entry, (PetscMPIInt)(n * n), MPIU_REAL, rank, tag, comm, MPI_STATUS_IGNORE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -9,20 +9,22 @@
   an error of 1 is allowed in each.
   A wide mode has entries with panels that no proxy shows. While it has, B gets one more row, with a bound on their norm in
   that mode's column alone. That keeps the mode in the skeleton.
+  Each rank of the team computes some of the rows, and the first also those of the wide modes.
 */
-static PetscErrorCode CreateOutsideBlock(const DPGCoarse *coarse, DPGModeKind kind, DPGModes candidates, const DPGProxies *proxies,
-                                         DPGArray *B)
+static PetscErrorCode CreateOutsideBlock(const DPGCoarse *coarse, DPGTeam team, DPGModeKind kind, DPGModes candidates,
+                                         const DPGProxies *proxies, DPGArray *B)
 {
   const DPGModeKind other = kind == DPG_ROWS ? DPG_COLUMNS : DPG_ROWS;
-  DPGModes          modes[2];
+  DPGModes          modes[2], outside;
   DPGArray          block;
   PetscInt          nwide = 0, own_row;
 
   PetscFunctionBegin;
-  modes[kind] = candidates;
-  PetscCall(DPGProxiesCreateModes(coarse, proxies, other, candidates, &modes[other]));
+  PetscCall(DPGProxiesCreateModes(coarse, proxies, other, candidates, &outside));
+  modes[kind]  = candidates;
+  modes[other] = DPGTeamModes(team, outside);
   PetscCall(DPGModesCreateBlock(coarse, modes[DPG_ROWS], modes[DPG_COLUMNS], &block));
-  for (PetscInt j = 0; j < candidates.n; j++) nwide += candidates.mode[j].k == DPG_WIDE_MODE;
+  for (PetscInt j = 0; j < candidates.n && team.rank == 0; j++) nwide += candidates.mode[j].k == DPG_WIDE_MODE;
   PetscCall(DPGArrayCreate(modes[other].n + nwide, candidates.n, B));
   own_row = modes[other].n;
   for (PetscInt j = 0; j < candidates.n; j++) {
@@ -31,13 +33,13 @@ static PetscErrorCode CreateOutsideBlock(const DPGCoarse *coarse, DPGModeKind ki
 
     for (PetscInt i = 0; i < modes[other].n; i++)
       *DPGArrayAt(*B, i, j) = weight * (kind == DPG_COLUMNS ? *DPGArrayAt(block, i, j) : *DPGArrayAt(block, j, i));
-    if (mode->k == DPG_WIDE_MODE && DPGProxiesShareMode(coarse, proxies, kind, mode)) {
+    if (nwide && mode->k == DPG_WIDE_MODE && DPGProxiesShareMode(coarse, proxies, kind, mode)) {
       *DPGArrayAt(*B, own_row, j) = weight * mode->scale * (kind == DPG_ROWS ? mode->panel.amplitude : 1);
       own_row++;
     }
   }
   PetscCall(PetscFree(block.entry));
-  PetscCall(PetscFree(modes[other].mode));
+  PetscCall(PetscFree(outside.mode));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -74,27 +76,49 @@ static PetscErrorCode Interpolate(DPGModes candidates, DPGArray W, const PetscIn
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DPGSkeletonCreate(const DPGCoarse *coarse, DPGModeKind kind, DPGModes candidates, const DPGProxies *proxies,
+/* The order of the pivots, and W = R11^-1 R12. One rank chooses the pivots, since ranks that round differently would not agree. */
+static PetscErrorCode CreateWeights(DPGTeam team, PetscMPIInt chooser, DPGArray B, PetscInt most, PetscInt order[], DPGArray *W)
+{
+  PetscInt size = 0;
+  DPGArray R;
+
+  PetscFunctionBegin;
+  PetscCall(DPGTeamCreatePivotedTriangle(team, chooser, B, &R, order, &size));
+  if (team.size > 1) {
+    PetscCallMPI(MPI_Bcast(&size, 1, MPIU_INT, chooser, team.comm));
+    PetscCallMPI(MPI_Bcast(order, (PetscMPIInt)B.n, MPIU_INT, chooser, team.comm));
+  }
+  size = PetscMin(size, most);
+  PetscCall(DPGArrayCreate(size, B.n - size, W));
+  if (team.rank == chooser) {
+    PetscCall(DPGArrayCopy(DPGArrayWindow(R, 0, size, W->m, W->n), *W));
+    PetscCall(DPGArraySolve("L", DPGArrayWindow(R, 0, 0, size, size), *W));
+  }
+  PetscCall(PetscFree(R.entry));
+  PetscCall(DPGTeamBroadcast(team, chooser, *W));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGSkeletonCreate(const DPGCoarse *coarse, DPGTeam team, DPGModeKind kind, DPGModes candidates, const DPGProxies *proxies,
                                  DPGSkeleton *skeleton)
 {
-  PetscInt *pivot, size;
-  DPGArray  B, R, W;
+  /* The two ranks in the middle of a team are in the middle of no other, so each rank chooses at most two skeletons of shared clusters. */
+  const PetscMPIInt chooser = PetscMax(team.size / 2 - (kind == DPG_ROWS ? 1 : 0), 0);
+  PetscInt         *pivot;
+  DPGArray          B, W;
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(candidates.n, &skeleton->order));
-  PetscCall(CreateOutsideBlock(coarse, kind, candidates, proxies, &B));
-  PetscCall(DPGArrayCreatePivotedTriangle(B, &R, skeleton->order, &size));
-  size = PetscMin(size, coarse->max_skeleton);
-  W    = DPGArrayWindow(R, 0, size, size, candidates.n - size);
-  PetscCall(DPGArraySolve("L", DPGArrayWindow(R, 0, 0, size, size), W));
+  PetscCall(CreateOutsideBlock(coarse, team, kind, candidates, proxies, &B));
+  PetscCall(CreateWeights(team, chooser, B, coarse->max_skeleton, skeleton->order, &W));
 
   /* The skeleton keeps the order of the candidates, so that the modes of a panel stay adjacent. */
-  PetscCall(PetscMalloc1(size, &pivot));
-  for (PetscInt s = 0; s < size; s++) pivot[s] = s;
-  PetscCall(PetscSortIntWithArray(size, skeleton->order, pivot));
+  PetscCall(PetscMalloc1(W.m, &pivot));
+  for (PetscInt s = 0; s < W.m; s++) pivot[s] = s;
+  PetscCall(PetscSortIntWithArray(W.m, skeleton->order, pivot));
   PetscCall(Interpolate(candidates, W, pivot, skeleton));
   PetscCall(PetscFree(B.entry));
-  PetscCall(PetscFree(R.entry));
+  PetscCall(PetscFree(W.entry));
   PetscCall(PetscFree(pivot));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

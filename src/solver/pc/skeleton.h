@@ -5,6 +5,7 @@
 #pragma once
 
 #include "solver/pc/proxy.h"
+#include "solver/pc/team.h"
 
 typedef struct {
   DPGModes  modes;         /* the skeleton */
@@ -12,8 +13,16 @@ typedef struct {
   PetscInt *order;         /* the numbers of the candidates in the skeleton, and then of the others, which are redundant */
 } DPGSkeleton;
 
-/* Not collective */
-PetscErrorCode DPGSkeletonCreate(const DPGCoarse *coarse, DPGModeKind kind, DPGModes candidates, const DPGProxies *proxies,
+/* This rank's part of a list that the whole team has */
+static inline DPGModes DPGTeamModes(DPGTeam team, DPGModes all)
+{
+  const PetscInt first = DPGTeamBound(team, all.n, 0), n = DPGTeamBound(team, all.n, 1) - first;
+
+  return (DPGModes){n, n ? all.mode + first : NULL};
+}
+
+/* All ranks of the team give the same candidates and proxies, and get the same skeleton. */
+PetscErrorCode DPGSkeletonCreate(const DPGCoarse *coarse, DPGTeam team, DPGModeKind kind, DPGModes candidates, const DPGProxies *proxies,
                                  DPGSkeleton *skeleton);
 /* Frees all but the modes, which the caller keeps. */
 PetscErrorCode DPGSkeletonRelease(DPGSkeleton *skeleton);
