@@ -25,6 +25,7 @@ struct DPGOperatorData {
   DPGMesh          mesh;
   PetscInt         enrich;    /* the rows are tau of degree p + enrich, where enrich >= 0 */
   PetscReal        tolerance; /* of the multipole method: |(D - exact D) x| <= tolerance |x| */
+  PetscReal        slack;     /* while this is larger than the tolerance, products may err by as much, and cost less */
   DPGOperatorCache cache;     /* borrowed; may be NULL */
   Mat              D;         /* with MatMult() and MatMultTranspose(); of type MATDENSE for DPG_OPERATOR_DENSE */
   void            *data;

@@ -87,6 +87,8 @@ static PetscErrorCode WatchedTest(KSP ksp, PetscInt iteration, PetscReal residua
   watch->stagnated = (PetscBool)(watch->impatient && !*reason && iteration > 2 * watch->lowest_iteration + PATIENCE);
   if (watch->interrupt.poll && !*reason) PetscCall(watch->interrupt.poll(watch->interrupt.ctx, &watch->interrupted));
   if (!*reason && (watch->interrupted || watch->stagnated)) *reason = KSP_CONVERGED_ITS;
+  /* The tolerance of a test that the user wrote is unknown. */
+  if (watch->slack && watch->test == KSPConvergedDefault) *watch->slack = *reason ? 0 : ksp->ttol / (watch->loss * residual);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -106,6 +108,7 @@ PetscErrorCode DPGKrylovWatchBegin(KSP ksp, DPGKrylovWatch *watch)
 PetscErrorCode DPGKrylovWatchEnd(KSP ksp, DPGKrylovWatch *watch)
 {
   PetscFunctionBegin;
+  if (watch->slack) *watch->slack = 0;
   ksp->converged = watch->test;
   ksp->cnvP      = watch->test_ctx;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -22,6 +22,12 @@ typedef struct {
 typedef struct {
   DPGInterrupt interrupt;
   PetscBool    impatient; /* whether to end a solve whose residual has ceased to fall */
+  /*
+    Inexact products. A step of CG is about as large as the error before it, which the preconditioned residual measures. So the next
+    product may have the relative error *slack = the solve's goal/(loss residual), where loss is the most by which the inverse of the
+    matrix magnifies that. NULL if all products are to be exact.
+  */
+  PetscReal *slack, loss;
 
   /* How the last solve ended, if not by the KSP's own test */
   PetscBool interrupted, stagnated;
@@ -35,7 +41,7 @@ typedef struct {
 
 /*
   Wraps the convergence test of a KSP that is set up, so that a solve also ends in the iteration in which it is interrupted or found
-  to stagnate. The KSP then reports KSP_CONVERGED_ITS. The caller sets the first two fields of the watch, and must end it even after an
+  to stagnate. The KSP then reports KSP_CONVERGED_ITS. The caller sets the first group of fields of the watch, and must end it even after an
   error.
 */
 PetscErrorCode DPGKrylovWatchBegin(KSP ksp, DPGKrylovWatch *watch);

@@ -19,9 +19,12 @@ static PetscErrorCode Mult(Mat S, Vec x, Vec y)
   PetscFunctionBegin;
   DPGHoldGuard();
   PetscCall(MatShellGetContext(S, &schur));
+  schur->form->op->slack = schur->slack;
   PetscCall(DPGFormMultPhi(schur->form, x, schur->r));
   PetscCall(DPGSchurEliminate(schur, NULL, NULL, schur->r, schur->eliminated, schur->t));
   PetscCall(DPGFormMultPhiTranspose(schur->form, schur->t, y));
+  schur->form->op->slack = 0;
+  schur->slack           = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

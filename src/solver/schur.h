@@ -13,11 +13,12 @@
 #include "solver/chain.h"
 
 typedef struct DPGSchurData {
-  DPGForm  form;       /* borrowed */
-  DPGChain chain;      /* the factored elimination */
-  Mat      S;          /* a shell */
-  Vec      r, t;       /* test vectors, for work */
-  Vec      eliminated; /* an eliminated vector, for work */
+  DPGForm   form;       /* borrowed */
+  DPGChain  chain;      /* the factored elimination */
+  PetscReal slack;      /* what the operator may err by in the next product with S, and in no later one */
+  Mat       S;          /* a shell */
+  Vec       r, t;       /* test vectors, for work */
+  Vec       eliminated; /* an eliminated vector, for work */
 } * DPGSchur;
 
 PetscErrorCode DPGSchurCreate(DPGForm form, DPGSchur *schur);

@@ -79,6 +79,24 @@ static PetscBool IsBreakdown(KSPConvergedReason reason)
   return (PetscBool)(reason == KSP_DIVERGED_ITS || reason == KSP_DIVERGED_INDEFINITE_MAT || reason == KSP_DIVERGED_INDEFINITE_PC);
 }
 
+/* Lets the later products of a solve have fewer digits, if its residual measures its error. */
+static PetscErrorCode AllowSlack(DPGSystem system, DPGKrylovWatch *watch)
+{
+  KSP         ksp = system->settings.ksp;
+  KSPNormType norm;
+  PetscBool   is_cg;
+  PC          pc;
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPCG, &is_cg));
+  PetscCall(KSPGetNormType(ksp, &norm));
+  if (!watch->impatient || !is_cg || norm != KSP_NORM_PRECONDITIONED) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(KSPGetPC(ksp, &pc));
+  watch->slack = &system->schur->slack;
+  watch->loss  = DPGPreconditionerGetLoss(pc);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode DPGSystemRunKSP(DPGSystem system, const DPGSolveRequest *request, PetscErrorCode (*solve)(void *), void *ctx,
                                DPGSolveReport *report)
 {
@@ -89,6 +107,7 @@ PetscErrorCode DPGSystemRunKSP(DPGSystem system, const DPGSolveRequest *request,
 
   PetscFunctionBegin;
   PetscCall(IsOurSolver(ksp, &watch.impatient));
+  PetscCall(AllowSlack(system, &watch));
   PetscCall(DPGKrylovWatchBegin(ksp, &watch));
 
   const PetscErrorCode code = solve(ctx);

@@ -23,6 +23,15 @@ DPGAccuracy DPGAccuracyFor(PetscReal tolerance, PetscBool crowded)
   return accuracy;
 }
 
+DPGTerms DPGTermsFor(const DPGAccuracy *accuracy, PetscReal tolerance)
+{
+  DPGTerms terms = {accuracy->order, DPG_MAX_LANES};
+
+  while (terms.used < terms.order && !(ERROR_CONSTANT * PetscPowRealInt(accuracy->ratio, terms.used) <= tolerance))
+    terms.used += DPG_MAX_LANES;
+  return terms;
+}
+
 static void FillBinomials(DPGExpansionTables *tables)
 {
   uint64_t diagonal[DPG_MAX_ORDER] = {1}; /* C(j + k, k), exactly */

@@ -46,6 +46,14 @@ typedef struct {
 /* crowded tells that the curves fill an area, so that a leaf has neighbours on all sides. */
 DPGAccuracy DPGAccuracyFor(PetscReal tolerance, PetscBool crowded);
 
+/* The terms of a series that are stored, and the first of those that a product computes. Both are multiples of DPG_MAX_LANES. */
+typedef struct {
+  PetscInt order, used;
+} DPGTerms;
+
+/* As few as give a product this tolerance, with the lists that were made for the accuracy; all if none do. */
+DPGTerms DPGTermsFor(const DPGAccuracy *accuracy, PetscReal tolerance);
+
 typedef PetscReal DPGOrderRow[DPG_MAX_ORDER];
 
 /*
@@ -88,15 +96,15 @@ typedef struct {
 
 /* M2M or L2L. In the coordinates of the parent, the child's circle has the centre d, with |d| >= DPG_MIN_SHIFT, and the complex radius s.
  */
-typedef PetscLogDouble DPGShiftOp(PetscInt order, const PetscReal d[2], const PetscReal s[2], const PetscReal in[], PetscReal out[]);
+typedef PetscLogDouble DPGShiftOp(DPGTerms terms, const PetscReal d[2], const PetscReal s[2], const PetscReal in[], PetscReal out[]);
 /* From n multipole expansions to the local one about a circle of this radius */
-typedef PetscLogDouble DPGM2LOp(PetscInt order, PetscInt n, const DPGM2LPair pairs[], const PetscReal multipoles[], PetscReal radius,
+typedef PetscLogDouble DPGM2LOp(DPGTerms terms, PetscInt n, const DPGM2LPair pairs[], const PetscReal multipoles[], PetscReal radius,
                                 PetscReal local[]);
 /* The multipole expansion of the density with the coefficients real + i imag. imag may be NULL. */
-typedef PetscLogDouble DPGP2MOp(PetscInt order, const DPGLeafFrame *leaf, DPGBasis basis, const PetscReal real[], const PetscReal imag[],
+typedef PetscLogDouble DPGP2MOp(DPGTerms terms, const DPGLeafFrame *leaf, DPGBasis basis, const PetscReal real[], const PetscReal imag[],
                                 PetscReal multipole[]);
 /* factor times the real part of the integral of each basis function against a local expansion */
-typedef PetscLogDouble DPGL2POp(PetscInt order, const DPGLeafFrame *leaf, DPGBasis basis, PetscReal factor, const PetscReal local[],
+typedef PetscLogDouble DPGL2POp(DPGTerms terms, const DPGLeafFrame *leaf, DPGBasis basis, PetscReal factor, const PetscReal local[],
                                 PetscReal integrals[]);
 /* Sets a block with 2 order rows, whose columns are the local expansions of the basis functions about a circle that avoids them. */
 typedef PetscLogDouble DPGP2LOp(PetscInt order, PetscInt n, const DPGSegment segments[], DPGBasis basis, const DPGPoint *centre,

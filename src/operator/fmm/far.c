@@ -4,6 +4,7 @@
 /* The state of one call of DPGFarApply() */
 typedef struct {
   DPGFar             *far;
+  DPGTerms            terms;
   DPGBasis            basis;
   const PetscReal    *real, *imag;
   const DPGFarClient *client;
@@ -145,7 +146,7 @@ static inline void Shift(Pass *pass, DPGShiftOp *shift, const DPGCluster *parent
   if (!child->count) return;
   scale = 1 / parent->radius;
   DPGPointDifference(&child->centre, &parent->centre, d);
-  pass->flops += shift(pass->far->order, (PetscReal[]){d[0] * scale, d[1] * scale}, (PetscReal[]){child->radius * scale, 0}, in, out);
+  pass->flops += shift(pass->terms, (PetscReal[]){d[0] * scale, d[1] * scale}, (PetscReal[]){child->radius * scale, 0}, in, out);
 }
 
 static inline PetscReal *Cleared(const DPGFar *far, PetscReal expansion[])
@@ -164,7 +165,8 @@ static void UpwardPass(Pass *pass, PetscInt s)
 
     multipole = Cleared(far, DPGFarMultipole(far, s));
     if (source->count)
-      pass->flops += DPGLeafP2M(&far->moments, s, pass->basis, &pass->real[start], pass->imag ? &pass->imag[start] : NULL, multipole);
+      pass->flops +=
+          DPGLeafP2M(&far->moments, pass->terms, s, pass->basis, &pass->real[start], pass->imag ? &pass->imag[start] : NULL, multipole);
     return;
   }
   for (int i = 0; i < 2; i++) UpwardPass(pass, source->child[i]);
@@ -177,7 +179,7 @@ static inline void AddM2L(Pass *pass, PetscInt t, PetscReal local[])
 {
   const DPGFar *far = pass->far;
 
-  pass->flops += far->ops->m2l(far->order, far->start[t + 1] - far->start[t], &far->m2l[far->start[t]], far->multipoles.values,
+  pass->flops += far->ops->m2l(pass->terms, far->start[t + 1] - far->start[t], &far->m2l[far->start[t]], far->multipoles.values,
                                far->targets.tree->cluster[t].radius, local);
 }
 
@@ -259,10 +261,11 @@ static PetscErrorCode InheritLocal(Pass *pass, DPGExpansionPair *local)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DPGFarApply(DPGFar *far, DPGBasis basis, const PetscReal real[], const PetscReal imag[], const DPGFarClient *client)
+PetscErrorCode DPGFarApply(DPGFar *far, DPGTerms terms, DPGBasis basis, const PetscReal real[], const PetscReal imag[],
+                           const DPGFarClient *client)
 {
   const PetscInt   root = far->targets.points ? far->targets.top : far->forest->root;
-  Pass             pass = {far, basis, real, imag, client, 0, far->up + 1 + far->down, 0};
+  Pass             pass = {far, terms, basis, real, imag, client, 0, far->up + 1 + far->down, 0};
   DPGExpansionPair local;
 
   PetscFunctionBegin;

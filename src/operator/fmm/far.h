@@ -42,7 +42,8 @@ typedef struct {
 } DPGFarClient;
 
 /* The far field of the density with the local coefficients real + i imag. imag may be NULL. Logs its flops. */
-PetscErrorCode DPGFarApply(DPGFar *far, DPGBasis basis, const PetscReal real[], const PetscReal imag[], const DPGFarClient *client);
+PetscErrorCode DPGFarApply(DPGFar *far, DPGTerms terms, DPGBasis basis, const PetscReal real[], const PetscReal imag[],
+                           const DPGFarClient *client);
 
 static inline PetscReal *DPGFarMultipole(const DPGFar *far, PetscInt cluster)
 {

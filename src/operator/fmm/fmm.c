@@ -20,6 +20,7 @@ enum { CROWDED_BRANCHES = 50 };
 
 typedef struct {
   DPGKernel        kernel;
+  PetscReal        loss; /* the error of the kernel over that of a Cauchy sum */
   DPGAccuracy      accuracy;
   DPGForest        forest;
   DPGFar           far;
@@ -32,6 +33,7 @@ typedef struct {
 
 typedef struct {
   FMM           *fmm;
+  DPGTerms       terms;
   PetscBool      transpose, stored; /* whether the blocks for these rows are stored */
   DPGBasis       basis;             /* of the result */
   DPGHalo       *in;                /* [components] */
@@ -87,15 +89,17 @@ static void VisitTarget(void *context, PetscInt target, PetscReal local[])
     PetscReal      *integrals[DPG_MAX_COMPONENTS];
 
     for (PetscInt c = 0; c < fmm->kernel->components; c++) integrals[c] = &product->out[c][DPGLeafStart(cluster, product->basis.extra)];
-    product->flops += DPGLeafL2P(&fmm->far.moments, target, product->basis, factor, local, integrals);
+    product->flops += DPGLeafL2P(&fmm->far.moments, product->terms, target, product->basis, factor, local, integrals);
     product->flops += DPGUnequalM2P(&fmm->unequal, product->basis, target, factor, product->scratch, integrals);
   }
 }
 
-static PetscErrorCode Apply(FMM *fmm, PetscBool transpose, PetscInt enrich, Vec x, Vec y)
+static PetscErrorCode Apply(DPGOperator op, PetscBool transpose, PetscInt enrich, Vec x, Vec y)
 {
+  FMM               *fmm        = op->data;
   const DPGBasis     basis[2]   = {{0, PETSC_TRUE}, {enrich, PETSC_FALSE}};
   Product            product    = {.fmm       = fmm,
+                                   .terms     = DPGTermsFor(&fmm->accuracy, op->slack / fmm->loss),
                                    .transpose = transpose,
                                    .stored    = (PetscBool)(enrich == fmm->near[0].enrich),
                                    .basis     = basis[!transpose],
@@ -117,7 +121,7 @@ static PetscErrorCode Apply(FMM *fmm, PetscBool transpose, PetscInt enrich, Vec 
     PetscCall(DPGHaloBegin(&product.in[c], in + c * nin));
   }
   PetscCall(PetscArrayzero(out, components * nout));
-  PetscCall(DPGFarApply(&fmm->far, basis[transpose], in, components == 2 ? in + nin : NULL, &client));
+  PetscCall(DPGFarApply(&fmm->far, product.terms, basis[transpose], in, components == 2 ? in + nin : NULL, &client));
   for (PetscInt k = 0; k < nout && product.negative; k++) out[nout + k] -= product.negative[k];
   PetscCall(VecRestoreArrayWrite(y, &out));
   PetscCall(VecRestoreArrayRead(x, &in));
@@ -129,12 +133,12 @@ static PetscErrorCode Apply(FMM *fmm, PetscBool transpose, PetscInt enrich, Vec 
 
 static PetscErrorCode ApplyShell(Mat D, PetscBool transpose, Vec x, Vec y)
 {
-  FMM *fmm;
+  DPGOperator op;
 
   PetscFunctionBegin;
-  PetscCall(MatShellGetContext(D, &fmm));
+  PetscCall(MatShellGetContext(D, &op));
   PetscCall(DPGEventBegin("DPGMultipole"));
-  PetscCall(Apply(fmm, transpose, fmm->near[0].enrich, x, y));
+  PetscCall(Apply(op, transpose, op->enrich, x, y));
   PetscCall(DPGEventEnd("DPGMultipole"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -151,7 +155,7 @@ static PetscErrorCode MatMultTranspose_FMM(Mat D, Vec tau, Vec phi)
 
 static PetscErrorCode MultEnriched_FMM(DPGOperator op, PetscInt enrich, Vec phi, Vec tau)
 {
-  return Apply(op->data, PETSC_FALSE, enrich, phi, tau);
+  return Apply(op, PETSC_FALSE, enrich, phi, tau);
 }
 
 DPGFMMInfo DPGOperatorFMMGetInfo(DPGOperator op)
@@ -247,8 +251,8 @@ PetscErrorCode DPGOperatorSetUp_FMM(DPGOperator op)
   op->data      = fmm;
   op->ops       = (DPGOperatorOps){MultEnriched_FMM, View_FMM, Destroy_FMM};
   fmm->kernel   = op->kernel;
-  fmm->accuracy = DPGAccuracyFor(components == 2 ? op->tolerance / DPG_GOURSAT_LOSS : op->tolerance,
-                                 (PetscBool)(mesh->geometry->nbranches >= CROWDED_BRANCHES));
+  fmm->loss     = components == 2 ? DPG_GOURSAT_LOSS : 1;
+  fmm->accuracy = DPGAccuracyFor(op->tolerance / fmm->loss, (PetscBool)(mesh->geometry->nbranches >= CROWDED_BRANCHES));
   if (mesh->Nmodes <= ALL_NEAR_MODES) fmm->accuracy.ratio = 0;
   if (!op->cache) PetscCall(DPGOperatorCacheCreate(&fmm->own_cache));
 
@@ -266,7 +270,7 @@ PetscErrorCode DPGOperatorSetUp_FMM(DPGOperator op)
 
   PetscCall(MatCreateShell(mesh->comm, DPGLayoutSize(DPGMeshLayoutOf(mesh, components, op->enrich)),
                            DPGLayoutSize(DPGMeshLayoutOf(mesh, components, 0)), components * (mesh->Nmodes + mesh->N * op->enrich),
-                           components * mesh->Nmodes, fmm, &op->D));
+                           components * mesh->Nmodes, op, &op->D));
   PetscCall(MatShellSetOperation(op->D, MATOP_MULT, (void (*)(void))MatMult_FMM));
   PetscCall(MatShellSetOperation(op->D, MATOP_MULT_TRANSPOSE, (void (*)(void))MatMultTranspose_FMM));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -55,20 +55,22 @@ static inline void AddMultipoleSlope(PetscInt order, PetscInt n, DPGComplex fact
   }
 }
 
-static PetscLogDouble M2M(PetscInt order, const PetscReal d[2], const PetscReal s[2], const PetscReal in[], PetscReal out[])
+static PetscLogDouble M2M(DPGTerms terms, const PetscReal d[2], const PetscReal s[2], const PetscReal in[], PetscReal out[])
 {
+  const PetscInt order = terms.order;
   DPGExpansion   A     = {{0}};
-  PetscLogDouble flops = DPG_SIMD_NAME(DPGCauchyM2M)(order, d, s, in, A.value);
+  PetscLogDouble flops = DPG_SIMD_NAME(DPGCauchyM2M)(terms, d, s, in, A.value);
 
-  flops += DPG_SIMD_NAME(DPGCauchyM2M)(order, d, s, in + 2 * order, out + 2 * order);
+  flops += DPG_SIMD_NAME(DPGCauchyM2M)(terms, d, s, in + 2 * order, out + 2 * order);
   AddMultipoleSlope(order, order, -conj(DPGComplexOf(d)), A.value, out + 2 * order, out + 2 * order);
   for (PetscInt k = 0; k < 2 * order; k += DPG_LANES) *VectorAt(&out[k]) += VectorFrom(&A.value[k]);
   return flops + 12.0 * order;
 }
 
-static PetscLogDouble L2L(PetscInt order, const PetscReal d[2], const PetscReal s[2], const PetscReal in[], PetscReal out[])
+static PetscLogDouble L2L(DPGTerms terms, const PetscReal d[2], const PetscReal s[2], const PetscReal in[], PetscReal out[])
 {
-  DPGExpansion Psi;
+  const PetscInt order = terms.order;
+  DPGExpansion   Psi;
 
   for (PetscInt k = 0; k < order; k += DPG_LANES) {
     Complex above = TermsAt(order, in, k + 1);
@@ -77,15 +79,16 @@ static PetscLogDouble L2L(PetscInt order, const PetscReal d[2], const PetscReal 
     SetTerms(order, Psi.value, k,
              MultiplyAdd(Spread(-conj(DPGComplexOf(d))), Scaled(above, Counting(k + 1)), TermsAt(order, in + 2 * order, k)));
   }
-  return DPG_SIMD_NAME(DPGCauchyL2L)(order, d, s, in, out) + DPG_SIMD_NAME(DPGCauchyL2L)(order, d, s, Psi.value, out + 2 * order) +
+  return DPG_SIMD_NAME(DPGCauchyL2L)(terms, d, s, in, out) + DPG_SIMD_NAME(DPGCauchyL2L)(terms, d, s, Psi.value, out + 2 * order) +
          10.0 * order;
 }
 
 /* Each source's Psi is taken to the target's centre while it is still a multipole expansion. */
-static PetscLogDouble M2L(PetscInt order, PetscInt n, const DPGM2LPair pairs[], const PetscReal multipoles[], PetscReal radius,
+static PetscLogDouble M2L(DPGTerms terms, PetscInt n, const DPGM2LPair pairs[], const PetscReal multipoles[], PetscReal radius,
                           PetscReal local[])
 {
   enum { BATCH = 8 };
+  const PetscInt order  = terms.order;
   DPGM2LOp      *cauchy = DPG_SIMD_NAME(DPGCauchyExpansions).m2l;
   PetscLogDouble flops  = 0;
   PetscReal      Psi[BATCH * 2 * DPG_MAX_ORDER] __attribute__((aligned(64)));
@@ -105,8 +108,8 @@ static PetscLogDouble M2L(PetscInt order, PetscInt n, const DPGM2LPair pairs[], 
                         &Psi[2 * order * i]);
       flops += 10.0 * DPG_MAX_LANES * pairs[i].in;
     }
-    flops += cauchy(order, count, of_A, multipoles, radius, local);
-    flops += cauchy(order, count, of_Psi, Psi, radius, local + 2 * order);
+    flops += cauchy(terms, count, of_A, multipoles, radius, local);
+    flops += cauchy(terms, count, of_Psi, Psi, radius, local + 2 * order);
   }
   return flops;
 }

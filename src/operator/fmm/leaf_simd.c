@@ -68,7 +68,7 @@ static PetscLogDouble P2MByRecurrence(PetscInt order, const Group *group, const 
   return 20.0 * (PetscLogDouble)(group->count * group->most * (2 * order - group->most + 1)) / 2;
 }
 
-static PetscLogDouble P2MByShift(PetscInt order, const Group *group, PetscInt l, const PetscReal real[], const PetscReal imag[],
+static PetscLogDouble P2MByShift(DPGTerms terms, const Group *group, PetscInt l, const PetscReal real[], const PetscReal imag[],
                                  PetscReal multipole[])
 {
   const DPGOrderRow *moment = DPGExpansionGetTables()->moment;
@@ -76,21 +76,21 @@ static PetscLogDouble P2MByShift(PetscInt order, const Group *group, PetscInt l,
   const Complex      weight = {Broadcast(group->weight.re[l]), Broadcast(group->weight.im[l])};
   DPGExpansion       own;
 
-  for (PetscInt j = 0; j < order; j += DPG_LANES) {
+  for (PetscInt j = 0; j < terms.used; j += DPG_LANES) {
     Complex sum = {{0}, {0}};
 
     for (PetscInt k = 0; k < PetscMin(group->modes[l], j + DPG_LANES); k++) {
       sum.re += VectorFrom(&moment[k][j]) * real[group->start[l] + k];
       if (imag) sum.im += VectorFrom(&moment[k][j]) * imag[group->start[l] + k];
     }
-    sum                              = Multiply(weight, sum);
-    *VectorAt(&own.value[j])         = sum.re;
-    *VectorAt(&own.value[order + j]) = sum.im;
+    sum                                    = Multiply(weight, sum);
+    *VectorAt(&own.value[j])               = sum.re;
+    *VectorAt(&own.value[terms.order + j]) = sum.im;
   }
-  return (PetscLogDouble)(order * (group->modes[l] + 6)) + DPG_SIMD_NAME(DPGCauchyM2M)(order, c, h, own.value, multipole);
+  return (PetscLogDouble)(terms.used * (group->modes[l] + 6)) + DPG_SIMD_NAME(DPGCauchyM2M)(terms, c, h, own.value, multipole);
 }
 
-PetscLogDouble DPG_SIMD_NAME(DPGCauchyP2M)(PetscInt order, const DPGLeafFrame *leaf, DPGBasis basis, const PetscReal real[],
+PetscLogDouble DPG_SIMD_NAME(DPGCauchyP2M)(DPGTerms terms, const DPGLeafFrame *leaf, DPGBasis basis, const PetscReal real[],
                                            const PetscReal imag[], PetscReal multipole[])
 {
   PetscLogDouble flops  = 0;
@@ -100,21 +100,24 @@ PetscLogDouble DPG_SIMD_NAME(DPGCauchyP2M)(PetscInt order, const DPGLeafFrame *l
   for (PetscInt first = 0; first < leaf->count; first += DPG_LANES) {
     Group group;
 
-    GroupSetUp(order, leaf, basis, first, &group);
+    GroupSetUp(terms.used, leaf, basis, first, &group);
     if (PrefersShifts(&group)) {
-      for (PetscInt l = 0; l < group.count; l++) flops += P2MByShift(order, &group, l, real, imag, multipole);
+      for (PetscInt l = 0; l < group.count; l++) flops += P2MByShift(terms, &group, l, real, imag, multipole);
       continue;
     }
-    for (PetscInt j = 0; j < 2 * order && !summed; j++) sum[j] = Broadcast(0);
+    for (PetscInt j = 0; j < 2 * terms.used && !summed; j++) sum[j] = Broadcast(0);
     summed = PETSC_TRUE;
-    flops += P2MByRecurrence(order, &group, real, imag, sum);
+    flops += P2MByRecurrence(terms.used, &group, real, imag, sum);
   }
-  for (PetscInt j = 0; j < 2 * order && summed; j += DPG_LANES) *VectorAt(&multipole[j]) += SumEach(&sum[j]);
+  for (PetscInt j = 0; j < terms.used && summed; j += DPG_LANES) {
+    *VectorAt(&multipole[j]) += SumEach(&sum[j]);
+    *VectorAt(&multipole[terms.order + j]) += SumEach(&sum[terms.used + j]);
+  }
   return flops;
 }
 
 /* Clenshaw's algorithm */
-static PetscLogDouble L2PByRecurrence(PetscInt order, const Group *group, const PetscReal local[], PetscReal integrals[])
+static PetscLogDouble L2PByRecurrence(DPGTerms terms, const Group *group, const PetscReal local[], PetscReal integrals[])
 {
   const DPGExpansionTables *tables = DPGExpansionGetTables();
   const Complex             c = group->c, e = group->e;
@@ -124,8 +127,8 @@ static PetscLogDouble L2PByRecurrence(PetscInt order, const Group *group, const 
     Complex   now = {{0}, {0}}, before = now;
     DPGVector value;
 
-    for (PetscInt n = order - 1 - k; n >= 0; n--) {
-      const Complex term = {Broadcast(tables->kappa[k][n]) * local[k + n], Broadcast(tables->kappa[k][n]) * local[order + k + n]};
+    for (PetscInt n = terms.used - 1 - k; n >= 0; n--) {
+      const Complex term = {Broadcast(tables->kappa[k][n]) * local[k + n], Broadcast(tables->kappa[k][n]) * local[terms.order + k + n]};
       const Complex next = MultiplyAdd(Scaled(c, Broadcast(tables->alpha[k][n])), now, MultiplyAdd(e, before, term));
 
       before = now;
@@ -137,31 +140,32 @@ static PetscLogDouble L2PByRecurrence(PetscInt order, const Group *group, const 
     }
     weight = Multiply(weight, group->h);
   }
-  return 18.0 * (PetscLogDouble)(group->count * group->most * (2 * order - group->most + 1)) / 2;
+  return 18.0 * (PetscLogDouble)(group->count * group->most * (2 * terms.used - group->most + 1)) / 2;
 }
 
-static PetscLogDouble L2PByShift(PetscInt order, const Group *group, PetscInt l, const PetscReal local[], PetscReal integrals[])
+static PetscLogDouble L2PByShift(DPGTerms terms, const Group *group, PetscInt l, const PetscReal local[], PetscReal integrals[])
 {
   const DPGOrderRow   *moment = DPGExpansionGetTables()->moment;
   const PetscReal      c[2] = {group->c.re[l], group->c.im[l]}, h[2] = {group->h.re[l], group->h.im[l]};
   DPGExpansion         own   = {{0}};
-  const PetscLogDouble flops = DPG_SIMD_NAME(DPGCauchyL2L)(order, c, h, local, own.value);
+  const PetscLogDouble flops = DPG_SIMD_NAME(DPGCauchyL2L)(terms, c, h, local, own.value);
 
   for (PetscInt first = 0; first < group->modes[l]; first += DPG_LANES) {
     DPGVector sum[DPG_LANES] = {{0}}, value;
 
-    for (PetscInt j = first; j < order; j += DPG_LANES) {
-      const DPGVector term = group->weight.re[l] * VectorFrom(&own.value[j]) - group->weight.im[l] * VectorFrom(&own.value[order + j]);
+    for (PetscInt j = first; j < terms.used; j += DPG_LANES) {
+      const DPGVector term =
+          group->weight.re[l] * VectorFrom(&own.value[j]) - group->weight.im[l] * VectorFrom(&own.value[terms.order + j]);
 
       UNROLLED for (int k = 0; k < DPG_LANES; k++) sum[k] += term * VectorFrom(&moment[first + k][j]);
     }
     value = SumEach(sum);
     for (PetscInt k = first; k < PetscMin(group->modes[l], first + DPG_LANES); k++) integrals[group->start[l] + k] += value[k - first];
   }
-  return flops + (PetscLogDouble)(order * (group->modes[l] + 3));
+  return flops + (PetscLogDouble)(terms.used * (group->modes[l] + 3));
 }
 
-PetscLogDouble DPG_SIMD_NAME(DPGCauchyL2P)(PetscInt order, const DPGLeafFrame *leaf, DPGBasis basis, PetscReal factor,
+PetscLogDouble DPG_SIMD_NAME(DPGCauchyL2P)(DPGTerms terms, const DPGLeafFrame *leaf, DPGBasis basis, PetscReal factor,
                                            const PetscReal local[], PetscReal integrals[])
 {
   PetscLogDouble flops = 0;
@@ -169,11 +173,11 @@ PetscLogDouble DPG_SIMD_NAME(DPGCauchyL2P)(PetscInt order, const DPGLeafFrame *l
   for (PetscInt first = 0; first < leaf->count; first += DPG_LANES) {
     Group group;
 
-    GroupSetUp(order, leaf, basis, first, &group);
+    GroupSetUp(terms.used, leaf, basis, first, &group);
     group.weight = Scaled(group.weight, Broadcast(factor));
     if (PrefersShifts(&group)) {
-      for (PetscInt l = 0; l < group.count; l++) flops += L2PByShift(order, &group, l, local, integrals);
-    } else flops += L2PByRecurrence(order, &group, local, integrals);
+      for (PetscInt l = 0; l < group.count; l++) flops += L2PByShift(terms, &group, l, local, integrals);
+    } else flops += L2PByRecurrence(terms, &group, local, integrals);
   }
   return flops;
 }

@@ -103,27 +103,27 @@ static const PetscReal *BlockOf(const DPGMoments *moments, PetscInt leaf, DPGBas
   return moments->room;
 }
 
-PetscLogDouble DPGLeafP2M(const DPGMoments *moments, PetscInt leaf, DPGBasis basis, const PetscReal real[], const PetscReal imag[],
-                          PetscReal multipole[])
+PetscLogDouble DPGLeafP2M(const DPGMoments *moments, DPGTerms terms, PetscInt leaf, DPGBasis basis, const PetscReal real[],
+                          const PetscReal imag[], PetscReal multipole[])
 {
   const DPGCluster  *cluster = &moments->forest->tree.cluster[leaf];
   const DPGLeafFrame frame   = DPGForestFrame(moments->forest, cluster);
   PetscLogDouble     flops   = 0;
 
-  if (!DPGLeafHasBlock(moments, cluster)) return moments->ops->p2m(moments->order, &frame, basis, real, imag, multipole);
+  if (!DPGLeafHasBlock(moments, cluster)) return moments->ops->p2m(terms, &frame, basis, real, imag, multipole);
 
   const PetscReal *block = BlockOf(moments, leaf, basis, &flops);
   return flops + DPGExpansionsMult(moments, DPGLeafSize(cluster, basis.extra), block, real, imag, multipole);
 }
 
-PetscLogDouble DPGLeafL2P(const DPGMoments *moments, PetscInt leaf, DPGBasis basis, PetscReal factor, const PetscReal local[],
-                          PetscReal *const integrals[])
+PetscLogDouble DPGLeafL2P(const DPGMoments *moments, DPGTerms terms, PetscInt leaf, DPGBasis basis, PetscReal factor,
+                          const PetscReal local[], PetscReal *const integrals[])
 {
   const DPGCluster  *cluster = &moments->forest->tree.cluster[leaf];
   const DPGLeafFrame frame   = DPGForestFrame(moments->forest, cluster);
   PetscLogDouble     flops   = 0;
 
-  if (!DPGLeafHasBlock(moments, cluster)) return moments->ops->l2p(moments->order, &frame, basis, factor, local, integrals[0]);
+  if (!DPGLeafHasBlock(moments, cluster)) return moments->ops->l2p(terms, &frame, basis, factor, local, integrals[0]);
 
   const PetscReal *block = BlockOf(moments, leaf, basis, &flops);
   return flops + DPGExpansionsMultTranspose(moments, DPGLeafSize(cluster, basis.extra), block, factor, local, integrals);

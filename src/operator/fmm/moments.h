@@ -23,10 +23,10 @@ PetscErrorCode DPGMomentsStore(DPGMoments *moments, const DPGBasis basis[2]);
 PetscErrorCode DPGMomentsDestroy(DPGMoments *moments);
 
 /* As DPGP2MOp and DPGL2POp, with the coefficients of the leaf. There are integrals for each component. */
-PetscLogDouble DPGLeafP2M(const DPGMoments *moments, PetscInt leaf, DPGBasis basis, const PetscReal real[], const PetscReal imag[],
-                          PetscReal multipole[]);
-PetscLogDouble DPGLeafL2P(const DPGMoments *moments, PetscInt leaf, DPGBasis basis, PetscReal factor, const PetscReal local[],
-                          PetscReal *const integrals[]);
+PetscLogDouble DPGLeafP2M(const DPGMoments *moments, DPGTerms terms, PetscInt leaf, DPGBasis basis, const PetscReal real[],
+                          const PetscReal imag[], PetscReal multipole[]);
+PetscLogDouble DPGLeafL2P(const DPGMoments *moments, DPGTerms terms, PetscInt leaf, DPGBasis basis, PetscReal factor,
+                          const PetscReal local[], PetscReal *const integrals[]);
 
 static inline PetscBool DPGLeafHasBlock(const DPGMoments *moments, const DPGCluster *leaf)
 {

@@ -119,7 +119,7 @@ static PetscErrorCode Evaluate(Sums *sums, const Vec *const parts[2])
     }
     sums->density       = d;
     sums->basis.tangent = sums->tangent[d];
-    PetscCall(DPGFarApply(&sums->far, sums->basis, halo[0].local, halo[1].local, &client));
+    PetscCall(DPGFarApply(&sums->far, (DPGTerms){sums->far.order, sums->far.order}, sums->basis, halo[0].local, halo[1].local, &client));
   }
   AddNearField(sums);
   for (PetscInt d = 0; d < sums->all.width; d++) {

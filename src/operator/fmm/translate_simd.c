@@ -85,69 +85,72 @@ SPECIALISED PetscLogDouble AddTranslated(PetscInt order, Pattern pattern, const 
   return (pattern == FULL ? 4.0 * nin : 2.0 * (nin + 1)) * nout + 12.0 * nin + 14.0 * nout;
 }
 
-SPECIALISED PetscLogDouble Shift(int order, Pattern pattern, const PetscReal d[2], const PetscReal s[2], const PetscReal in[],
+SPECIALISED PetscLogDouble Shift(PetscInt order, int n, Pattern pattern, const PetscReal d[2], const PetscReal s[2], const PetscReal in[],
                                  PetscReal out[])
 {
   const DPGExpansionTables *tables = DPGExpansionGetTables();
   const Complex             one = {Broadcast(1), {0}}, centre = ComplexFrom(d), quotient = Divide(ComplexFrom(s), centre);
   DPGExpansion              scaled;
 
-  ScaleTerms(order, order, pattern == LOWER ? quotient : centre, in, &scaled);
-  return AddTranslated(order, pattern, pattern == LOWER ? tables->m2m : tables->l2l, order, order, &scaled, one,
+  ScaleTerms(order, n, pattern == LOWER ? quotient : centre, in, &scaled);
+  return AddTranslated(order, pattern, pattern == LOWER ? tables->m2m : tables->l2l, n, n, &scaled, one,
                        pattern == LOWER ? centre : quotient, out);
 }
 
-SPECIALISED PetscLogDouble ShiftOfOrder(PetscInt order, Pattern pattern, const PetscReal d[2], const PetscReal s[2], const PetscReal in[],
-                                        PetscReal out[])
+SPECIALISED PetscLogDouble ShiftTerms(DPGTerms terms, Pattern pattern, const PetscReal d[2], const PetscReal s[2], const PetscReal in[],
+                                      PetscReal out[])
 {
-  if (order == 8) return Shift(8, pattern, d, s, in, out);
-  if (order == 16) return Shift(16, pattern, d, s, in, out);
-  if (order == 24) return Shift(24, pattern, d, s, in, out);
-  return Shift(32, pattern, d, s, in, out);
+  if (terms.used == 8) return Shift(terms.order, 8, pattern, d, s, in, out);
+  if (terms.used == 16) return Shift(terms.order, 16, pattern, d, s, in, out);
+  if (terms.used == 24) return Shift(terms.order, 24, pattern, d, s, in, out);
+  return Shift(terms.order, 32, pattern, d, s, in, out);
 }
 
 /* out_j += d^j sum_k C(j, k) (s/d)^k in_k */
-PetscLogDouble DPG_SIMD_NAME(DPGCauchyM2M)(PetscInt order, const PetscReal d[2], const PetscReal s[2], const PetscReal in[],
+PetscLogDouble DPG_SIMD_NAME(DPGCauchyM2M)(DPGTerms terms, const PetscReal d[2], const PetscReal s[2], const PetscReal in[],
                                            PetscReal out[])
 {
-  return ShiftOfOrder(order, LOWER, d, s, in, out);
+  return ShiftTerms(terms, LOWER, d, s, in, out);
 }
 
 /* out_j += (s/d)^j sum_k C(k, j) d^k in_k */
-PetscLogDouble DPG_SIMD_NAME(DPGCauchyL2L)(PetscInt order, const PetscReal d[2], const PetscReal s[2], const PetscReal in[],
+PetscLogDouble DPG_SIMD_NAME(DPGCauchyL2L)(DPGTerms terms, const PetscReal d[2], const PetscReal s[2], const PetscReal in[],
                                            PetscReal out[])
 {
-  return ShiftOfOrder(order, UPPER, d, s, in, out);
+  return ShiftTerms(terms, UPPER, d, s, in, out);
 }
 
 /* With w the inverse distance, L_j += w (-r w)^j sum_k C(j + k, k) (r_source w)^k M_k. */
-static PetscLogDouble M2L(PetscInt order, PetscInt n, const DPGM2LPair pairs[], const PetscReal multipoles[], PetscReal radius,
+static PetscLogDouble M2L(DPGTerms terms, PetscInt n, const DPGM2LPair pairs[], const PetscReal multipoles[], PetscReal radius,
                           PetscReal local[])
 {
   enum { BATCH = 8 }; /* scaling several expansions in a row overlaps their chains of powers */
-  const DPGOrderRow *A     = DPGExpansionGetTables()->m2l;
-  PetscLogDouble     flops = 0;
+  const DPGOrderRow *A      = DPGExpansionGetTables()->m2l;
+  const PetscInt     order  = terms.order;
+  const int          groups = (int)(terms.used / DPG_MAX_LANES);
+  PetscLogDouble     flops  = 0;
   DPGExpansion       scaled[BATCH];
 
   for (; n > 0; n -= BATCH, pairs += BATCH) {
     for (PetscInt i = 0; i < PetscMin(n, BATCH); i++) {
-      const DPGM2LPair *c  = &pairs[i];
-      const PetscReal  *in = &multipoles[2 * (size_t)order * (size_t)c->source];
-      const Complex     a  = Scaled(ComplexFrom(c->inverse), Broadcast(c->radius));
+      const DPGM2LPair *c   = &pairs[i];
+      const PetscReal  *in  = &multipoles[2 * (size_t)order * (size_t)c->source];
+      const Complex     a   = Scaled(ComplexFrom(c->inverse), Broadcast(c->radius));
+      const int         nin = DPG_MAX_LANES * PetscMin(c->in, groups);
 
-      if (c->in == 1) ScaleTerms(order, 8, a, in, &scaled[i]);
-      else if (c->in == 2) ScaleTerms(order, 16, a, in, &scaled[i]);
-      else if (c->in == 3) ScaleTerms(order, 24, a, in, &scaled[i]);
+      if (nin == 8) ScaleTerms(order, 8, a, in, &scaled[i]);
+      else if (nin == 16) ScaleTerms(order, 16, a, in, &scaled[i]);
+      else if (nin == 24) ScaleTerms(order, 24, a, in, &scaled[i]);
       else ScaleTerms(order, 32, a, in, &scaled[i]);
     }
     for (PetscInt i = 0; i < PetscMin(n, BATCH); i++) {
       const DPGM2LPair *c = &pairs[i];
       const Complex     w = ComplexFrom(c->inverse), b = Scaled(w, Broadcast(-radius));
-      const int         nin = DPG_MAX_LANES * c->in;
+      const int         nin = DPG_MAX_LANES * PetscMin(c->in, groups), nout = DPG_MAX_LANES * PetscMin(c->out, groups);
 
-      if (c->out == 1) flops += AddTranslated(order, FULL, A, nin, 8, &scaled[i], w, b, local);
-      else if (c->out == 2) flops += AddTranslated(order, FULL, A, nin, 16, &scaled[i], w, b, local);
-      else if (c->out == 3) flops += AddTranslated(order, FULL, A, nin, 24, &scaled[i], w, b, local);
+      if (nout == 8) flops += AddTranslated(order, FULL, A, nin, 8, &scaled[i], w, b, local);
+      else if (nout == 16) flops += AddTranslated(order, FULL, A, nin, 16, &scaled[i], w, b, local);
+      else if (nout == 24) flops += AddTranslated(order, FULL, A, nin, 24, &scaled[i], w, b, local);
       else flops += AddTranslated(order, FULL, A, nin, 32, &scaled[i], w, b, local);
     }
   }

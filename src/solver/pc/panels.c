@@ -188,7 +188,7 @@ static PetscErrorCode MergeAndMeasure(Merger *merger, DPGPanels *panels, PetscRe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode RaiseForBending(DPGMesh mesh, PetscReal amplitude[])
+static PetscErrorCode RaiseForBending(DPGMesh mesh, PetscReal amplitude[], PetscReal *loss)
 {
   const PetscInt nnetworks = mesh->geometry->topology.nnetworks;
   PetscReal     *bending;
@@ -197,6 +197,7 @@ static PetscErrorCode RaiseForBending(DPGMesh mesh, PetscReal amplitude[])
   PetscCall(PetscMalloc1(nnetworks, &bending));
   PetscCall(DPGBendingAmplifications(mesh, bending));
   for (PetscInt k = 0; k < nnetworks; k++) amplitude[k] = fmax(amplitude[k], fmin(bending_share * bending[k], largest_bending));
+  for (PetscInt k = 0; k < nnetworks; k++) *loss = fmax(*loss, bending[k]);
   PetscCall(PetscFree(bending));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -309,8 +310,9 @@ PetscErrorCode DPGPanelsCreate(DPGForm form, DPGPanels *panels)
   PetscCall(PetscCalloc1(mesh->n + 1, &merger.start));
   PetscCall(PetscMalloc2(mesh->n, &merger.degree, mesh->geometry->topology.nnetworks, &amplitude));
   PetscCall(MergeAndMeasure(&merger, panels, amplitude));
-  if (merger.bends) PetscCall(RaiseForBending(mesh, amplitude));
+  if (merger.bends) PetscCall(RaiseForBending(mesh, amplitude, &panels->loss));
   panels->amplitude = SpreadAmplitudes(&mesh->geometry->topology, amplitude);
+  panels->loss      = fmax(panels->loss, panels->amplitude);
   if (panels->amplitude > smooth_amplitude) MergeForAmplitudes(&merger, amplitude);
   PetscCall(FillPanels(&merger, form->op->kernel->components, amplitude, panels));
   panels->n     = merger.n;

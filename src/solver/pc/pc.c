@@ -18,9 +18,10 @@ enum { DEFAULT_MAX_SKELETON = 2000 };
 
 typedef struct {
   DPGCoarse     coarse;
-  PetscReal     threshold;    /* a single curve that is no thinner gets no coarse space */
-  PetscReal     thinness;     /* as found by the last set-up, or 0 */
-  PetscReal     amplitude;    /* the largest that it found */
+  PetscReal     threshold; /* a single curve that is no thinner gets no coarse space */
+  PetscReal     thinness;  /* as found by the last set-up, or 0 */
+  PetscReal     amplitude; /* the largest that it found */
+  PetscReal     loss;
   PetscReal     line_inverse; /* 1/alpha */
   Mat           Z;            /* NULL without a coarse space */
   Vec           b, x;         /* coarse */
@@ -83,6 +84,7 @@ static PetscErrorCode PCSetUp_DPG(PC pc)
   dpg->line_inverse = 1 / form->op->kernel->line_schur;
   dpg->thinness     = panels.thinness;
   dpg->amplitude    = panels.amplitude;
+  dpg->loss         = panels.loss;
   if (NeedsCoarseSpace(dpg)) PetscCall(CreateCoarseSolver(dpg, &panels));
   PetscCall(DPGPanelsDestroy(&panels));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -195,4 +197,9 @@ PetscErrorCode DPGPreconditionerSetForm(PC pc, DPGForm form)
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCDPG, &is_dpg));
   if (is_dpg) ((PC_DPG *)pc->data)->coarse.form = form;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscReal DPGPreconditionerGetLoss(PC pc)
+{
+  return ((const PC_DPG *)pc->data)->loss;
 }

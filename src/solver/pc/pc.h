@@ -9,3 +9,5 @@
 PetscErrorCode DPGPreconditionerRegister(void);
 /* Call it on each new mesh, before KSPSetOperators(). The form is borrowed. Does nothing unless pc has the type PCDPG. */
 PetscErrorCode DPGPreconditionerSetForm(PC pc, DPGForm form);
+/* Not collective. For a PC of that type that is set up: about the most by which S^-1 magnifies the error of a product with D */
+PetscReal DPGPreconditionerGetLoss(PC pc);
