@@ -167,7 +167,7 @@ static void SplitDownTo(const DPGElement *element, PetscReal h, int side, PetscR
 {
   const PetscReal focus  = 2 * side - 1;
   const PetscInt  splits = PetscMin(PetscMin(ilogb(h / allowed) + 1, MAX_SPLITS), DPGElementMaxSplits(element, focus));
-  const PetscInt  outer  = PetscMax(element->degree, DPG_JUDGING_DEGREE);
+  const PetscInt  outer  = PetscMax(PetscMax(element->degree, plan->degree), DPG_JUDGING_DEGREE);
   const PetscInt  inner  = splits > 1 ? PetscMax(outer - 1, DPG_JUDGING_DEGREE) : outer;
 
   if (splits > plan->splits) *plan = (DPGRefinement){.splits = splits, .degree = inner, .focus = focus, .slope = 1 / halvings_per_degree};
