@@ -197,7 +197,7 @@ static PetscErrorCode RaiseForBending(DPGMesh mesh, PetscReal amplitude[], Petsc
   PetscCall(PetscMalloc1(nnetworks, &bending));
   PetscCall(DPGBendingAmplifications(mesh, bending));
   for (PetscInt k = 0; k < nnetworks; k++) amplitude[k] = fmax(amplitude[k], fmin(bending_share * bending[k], largest_bending));
-  for (PetscInt k = 0; k < nnetworks; k++) *loss = fmax(*loss, bending[k]);
+  for (PetscInt k = 0; k < nnetworks; k++) *loss = fmax(*loss, PetscSqr(tidy_singular_value * bending[k]));
   PetscCall(PetscFree(bending));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -312,7 +312,7 @@ PetscErrorCode DPGPanelsCreate(DPGForm form, DPGPanels *panels)
   PetscCall(MergeAndMeasure(&merger, panels, amplitude));
   if (merger.bends) PetscCall(RaiseForBending(mesh, amplitude, &panels->loss));
   panels->amplitude = SpreadAmplitudes(&mesh->geometry->topology, amplitude);
-  panels->loss      = fmax(panels->loss, panels->amplitude);
+  panels->loss      = fmax(panels->loss, PetscSqr(panels->amplitude));
   if (panels->amplitude > smooth_amplitude) MergeForAmplitudes(&merger, amplitude);
   PetscCall(FillPanels(&merger, form->op->kernel->components, amplitude, panels));
   panels->n     = merger.n;

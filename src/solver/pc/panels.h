@@ -33,7 +33,7 @@ typedef struct {
   PetscInt  size;      /* the coefficients of them all */
   PetscReal thinness;  /* of geometry/facing.h: the least over all ranks, and at most DPG_FACING */
   PetscReal amplitude; /* the largest over all ranks */
-  PetscReal loss;      /* the same, but with the slow modes of bending in full */
+  PetscReal loss;      /* its square, but with the slow modes of bending in full */
 } DPGPanels;
 
 PetscErrorCode DPGPanelsCreate(DPGForm form, DPGPanels *panels);
