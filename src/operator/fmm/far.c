@@ -132,7 +132,7 @@ PetscErrorCode DPGFarDestroy(DPGFar *far)
 
 size_t DPGFarBytes(const DPGFar *far)
 {
-  return sizeof(PetscReal) * (far->multipoles.count + far->moments.store.count) +
+  return sizeof(PetscReal) * (far->multipoles.count + far->moments.store.count + far->moments.axial.store.count) +
          sizeof(DPGM2LPair) * (size_t)far->start[far->targets.count] +
          sizeof(PetscInt) * (size_t)(far->targets.count + far->forest->tree.count);
 }

@@ -32,6 +32,7 @@ PetscErrorCode DPGMomentsStore(DPGMoments *moments, const DPGBasis basis[2])
   size_t            size   = 0;
 
   PetscFunctionBegin;
+  if (!moments->ops->from_block) PetscCall(DPGAxialCreate(forest, moments->ops, moments->order, basis, &moments->axial));
   if (!moments->room) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscArraycpy(moments->basis, basis, 2));
   PetscCall(PetscMalloc1(forest->nleaves, &moments->start));
@@ -52,6 +53,7 @@ PetscErrorCode DPGMomentsStore(DPGMoments *moments, const DPGBasis basis[2])
 PetscErrorCode DPGMomentsDestroy(DPGMoments *moments)
 {
   PetscFunctionBegin;
+  PetscCall(DPGAxialDestroy(&moments->axial));
   PetscCall(PetscFree(moments->room));
   PetscCall(PetscFree(moments->start));
   PetscCall(DPGStoreDestroy(&moments->store));
@@ -109,7 +111,9 @@ PetscLogDouble DPGLeafP2M(const DPGMoments *moments, DPGTerms terms, PetscInt le
   const DPGCluster  *cluster = &moments->forest->tree.cluster[leaf];
   const DPGLeafFrame frame   = DPGForestFrame(moments->forest, cluster);
   PetscLogDouble     flops   = 0;
+  const PetscReal   *X       = imag ? NULL : DPGAxialBlock(&moments->axial, moments->forest, leaf, basis);
 
+  if (X) return DPG_SIMD_SELECT(DPGAxialTable)->p2m(terms, &frame, basis, X, real, multipole);
   if (!DPGLeafHasBlock(moments, cluster)) return moments->ops->p2m(terms, &frame, basis, real, imag, multipole);
 
   const PetscReal *block = BlockOf(moments, leaf, basis, &flops);
@@ -122,7 +126,9 @@ PetscLogDouble DPGLeafL2P(const DPGMoments *moments, DPGTerms terms, PetscInt le
   const DPGCluster  *cluster = &moments->forest->tree.cluster[leaf];
   const DPGLeafFrame frame   = DPGForestFrame(moments->forest, cluster);
   PetscLogDouble     flops   = 0;
+  const PetscReal   *X       = DPGAxialBlock(&moments->axial, moments->forest, leaf, basis);
 
+  if (X) return DPG_SIMD_SELECT(DPGAxialTable)->l2p(terms, &frame, basis, X, factor, local, integrals[0]);
   if (!DPGLeafHasBlock(moments, cluster)) return moments->ops->l2p(terms, &frame, basis, factor, local, integrals[0]);
 
   const PetscReal *block = BlockOf(moments, leaf, basis, &flops);

@@ -1,11 +1,11 @@
 /*
-  P2M and L2P for any leaf. A straight leaf has recurrences. A curved one, and any leaf with pairs of series, has a block whose columns are
-  the multipole expansions of its basis functions, which L2P uses transposed. Nothing here is collective, and the two operations return
-  their flops.
+  P2M and L2P for any leaf. A straight leaf has recurrences, or the block of a common shape (axial.h). A curved one, and any leaf with pairs
+  of series, has a block whose columns are the multipole expansions of its basis functions, which L2P uses transposed. Nothing here is
+  collective, and the two operations return their flops.
 */
 #pragma once
 
-#include "operator/fmm/forest.h"
+#include "operator/fmm/axial.h"
 
 typedef struct {
   const DPGForest       *forest;
@@ -14,6 +14,7 @@ typedef struct {
   DPGBasis               basis[2];     /* those whose blocks are stored */
   size_t (*start)[2];                  /* [leaves] in the store; NULL if nothing is stored */
   DPGStore   store;
+  DPGAxial   axial;
   PetscReal *room; /* for a block that is not stored */
 } DPGMoments;
 

@@ -1,5 +1,6 @@
 #include "operator/fmm/near.h"
 #include "operator/fmm/cache.h"
+#include "operator/fmm/shapes.h"
 
 /*
   The cache serves the meshes of hp refinement, and the pairs that cost more to compute than to look up: those of several modes. A miss is
@@ -10,30 +11,9 @@ enum { CACHED_ELEMENTS = 20000, CACHED_ENTRIES = 1 << 20, CACHED_MODES = 3 };
 
 /* What recognises similar pairs of leaves */
 typedef struct {
-  PetscHMapKey shapes; /* the numbers of the shapes of leaves */
   PetscHMapKey blocks; /* the numbers of the blocks, by the shapes and the relative position of their leaves */
   PetscInt    *shape;  /* [clusters] -1 unless it is a leaf within one straight edge */
 } Sharing;
-
-/* The shape of a leaf is numbered run by run of equal elements, each time from the shape of what came before. */
-static PetscErrorCode NumberShape(PetscHMapKey shapes, PetscInt n, const DPGElement element[], PetscInt *shape)
-{
-  PetscFunctionBegin;
-  *shape = -1;
-  if (!n || element[0].edge != element[n - 1].edge) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt first = 0, end = 0; first < n; first = end) {
-    const PetscReal width = element[first].b - element[first].a;
-    DPGKey          key   = {{(uint64_t)*shape, (uint64_t)element[first].degree}};
-    PetscInt        known;
-
-    while (end < n && element[end].b - element[end].a == width && element[end].degree == element[first].degree) end++;
-    key.word[2] = (uint64_t)(end - first);
-    DPGKeySetComplex((PetscReal[]){width / (element[0].b - element[0].a), 0}, &key.word[3]);
-    PetscCall(PetscHMapKeyGetSize(shapes, &known));
-    PetscCall(DPGKeyNumber(shapes, key, known, shape));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 static DPGSegment StraightLeaf(const DPGForest *forest, const DPGCluster *leaf)
 {
@@ -88,20 +68,11 @@ static PetscErrorCode AssignBlocks(DPGNear *near)
   const DPGForest *forest  = near->forest;
   const DPGList   *list    = &near->list;
   Sharing          sharing = {0};
-  PetscInt         room    = 0;
+  PetscInt         room    = 0, nshapes;
 
   PetscFunctionBegin;
-  PetscCall(PetscHMapKeyCreate(&sharing.shapes));
   PetscCall(PetscHMapKeyCreate(&sharing.blocks));
-  PetscCall(PetscMalloc1(forest->tree.count, &sharing.shape));
-  for (PetscInt i = 0; i < forest->tree.count; i++) {
-    const DPGCluster *leaf = &forest->tree.cluster[i];
-
-    sharing.shape[i] = -1;
-    if (leaf->curved) continue;
-    if ((i < forest->nleaves || i >= forest->nowned) && DPGClusterIsLeaf(leaf) && leaf->count && leaf->state == DPG_CLUSTER_OPEN)
-      PetscCall(NumberShape(sharing.shapes, leaf->count, DPGForestElements(forest, leaf), &sharing.shape[i]));
-  }
+  PetscCall(DPGForestNumberShapes(forest, &nshapes, &sharing.shape));
   for (PetscInt t = 0; t < forest->nleaves; t++) {
     PetscCall(PetscSortInt(list->start[t + 1] - list->start[t], &list->source[list->start[t]]));
     for (PetscInt i = list->start[t]; i < list->start[t + 1]; i++)
@@ -114,7 +85,6 @@ static PetscErrorCode AssignBlocks(DPGNear *near)
     PetscCall(DPGGrow(sizeof(PetscInt), near->nborder + 1, &room, &near->border));
     near->border[near->nborder++] = t;
   }
-  PetscCall(PetscHMapKeyDestroy(&sharing.shapes));
   PetscCall(PetscHMapKeyDestroy(&sharing.blocks));
   PetscCall(PetscFree(sharing.shape));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -11,21 +11,6 @@ enum {
 
 typedef enum { FULL, LOWER, UPPER } Pattern;
 
-/* power[j] = first base^j for j < n */
-SPECIALISED void Powers(int n, Complex first, Complex base, Complex power[])
-{
-  UNROLLED for (int bit = 1; bit < DPG_LANES; bit *= 2)
-  {
-    const Mask    has     = ((Mask){ALL_LANES} & bit) != 0;
-    const Complex product = Multiply(first, base);
-
-    first = (Complex){Select(has, product.re, first.re), Select(has, product.im, first.im)};
-    base  = (Complex){base.re * base.re - base.im * base.im, (base.re + base.re) * base.im};
-  }
-  power[0]                                                  = first;
-  UNROLLED for (int v = 1; v < n / DPG_LANES; v++) power[v] = Multiply(power[v - 1], base);
-}
-
 /* sum = the rows from first of A times x. Even and odd columns go to separate sums, which keeps the pipelines full. */
 SPECIALISED void StripProduct(Pattern pattern, const DPGOrderRow A[], int first, int rows, int columns, const DPGExpansion *x,
                               Complex sum[])

@@ -83,6 +83,21 @@ static inline Complex MultiplyAdd(Complex a, Complex b, Complex c)
   return (Complex){c.re + a.re * b.re - a.im * b.im, c.im + a.im * b.re + a.re * b.im};
 }
 
+/* power[j] = first base^j for j < n */
+SPECIALISED void Powers(int n, Complex first, Complex base, Complex power[])
+{
+  UNROLLED for (int bit = 1; bit < DPG_LANES; bit *= 2)
+  {
+    const Mask    has     = ((Mask){ALL_LANES} & bit) != 0;
+    const Complex product = Multiply(first, base);
+
+    first = (Complex){Select(has, product.re, first.re), Select(has, product.im, first.im)};
+    base  = (Complex){base.re * base.re - base.im * base.im, (base.re + base.re) * base.im};
+  }
+  power[0]                                                  = first;
+  UNROLLED for (int v = 1; v < n / DPG_LANES; v++) power[v] = Multiply(power[v - 1], base);
+}
+
 /* Lane l of the result is the sum over the lanes of v[l]. Overwrites v. */
 SPECIALISED DPGVector SumEach(DPGVector v[DPG_LANES])
 {
