@@ -58,10 +58,34 @@ static void SingularElementsAreSplitAndSmoothOnesRaised(void **state)
   CheckChoice("(x - 0.5)*log(abs(x - 0.5) + 1e-300)", 0, PETSC_TRUE);
 }
 
+/* Across the corner (1, 0) of a mild bend, one element has a tip and is split, and the other is smooth and asks for more degrees. */
+static void SplittingAtACornerKeepsThePlannedDegree(void **state)
+{
+  enum { ELEMENTS = 3, DEGREE = 3 };
+  const PetscReal xy[]            = {1.001, 0.0002, 1, 0, 0, 0, -1, 0};
+  DPGMesh         mesh            = TestPolylineMesh(ELEMENTS + 1, xy, (DPGMeshRecipe){.degree = DEGREE});
+  PetscReal       rough[ELEMENTS] = {NAN, NAN, NAN};
+  const DPGLoad   load            = {.rough = rough};
+  DPGLevel        level           = {0};
+  DPGDemand       demand[ELEMENTS];
+  DPGRefinement   plan[ELEMENTS];
+
+  assert_petsc(DPGLevelCreate(mesh, (DPGSolid){0}, 1, &level));
+  level.solution[0].phi = TestProjectFormula(mesh, "exp(x/2)");
+  for (int i = 0; i < ELEMENTS; i++) demand[i] = (DPGDemand){.marked = PETSC_TRUE, .factor = 500, .energy_factor = 1};
+  assert_petsc(DPGPlanHP(DPGKernelLaplace(), &level, &load, demand, plan));
+  for (PetscInt i = 0; i < mesh->n; i++) {
+    if (mesh->element[i].edge == 1) assert_true(plan[i].splits > 1 && plan[i].focus == -1 && plan[i].degree > DEGREE);
+  }
+  assert_petsc(DPGLevelClear(&level));
+  assert_petsc(DPGMeshDestroy(&mesh));
+}
+
 int main(int argc, char **argv)
 {
   const struct CMUnitTest tests[] = {cmocka_unit_test(MarkingAgreesWithASort),
-                                     cmocka_unit_test(SingularElementsAreSplitAndSmoothOnesRaised)};
+                                     cmocka_unit_test(SingularElementsAreSplitAndSmoothOnesRaised),
+                                     cmocka_unit_test(SplittingAtACornerKeepsThePlannedDegree)};
 
   return TEST_MAIN(tests);
 }

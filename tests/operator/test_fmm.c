@@ -84,6 +84,16 @@ static DPGOperator Multipole(DPGMesh mesh, PetscInt enrich, PetscReal tolerance,
   return op;
 }
 
+/* With each number of terms, the products are within the slack, and still adjoint. */
+static void CheckSlack(DPGOperator op, DPGOperator dense)
+{
+  for (int digits = 3; digits <= 9; digits += 3) {
+    op->slack = pow(10, -digits);
+    assert_near(Distance(op, dense), 0, op->slack);
+    CheckAdjoint(op);
+  }
+}
+
 static void CheckScene(Scene scene, PetscInt enrich)
 {
   const PetscReal tolerances[] = {1e-4, 1e-8, 1e-12, 1e-16};
@@ -97,6 +107,7 @@ static void CheckScene(Scene scene, PetscInt enrich)
     assert_near(Distance(op, dense), 0, PetscMax(tolerances[i], ROUNDING));
     CheckAdjoint(op);
     if (i == 2) CheckEnriched(op, dense, enrich == 1 ? 3 : 1);
+    if (i == 2) CheckSlack(op, dense);
     assert_petsc(DPGOperatorDestroy(&op));
   }
   assert_petsc(DPGOperatorDestroy(&dense));

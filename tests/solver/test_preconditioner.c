@@ -7,6 +7,7 @@
 #include "solver/normal.h"
 #include "solver/pc/cluster.h"
 #include "solver/pc/pc.h"
+#include "solver/system.h"
 
 enum { MAX_ITERATIONS = 45 }; /* to 1e-10 */
 static const PetscReal smallest_eigenvalue = 0.05, largest_eigenvalue = 6;
@@ -280,6 +281,66 @@ static void TestKernelWithTwoComponents(void **state)
   CheckTwoComponents((Scene){SCENE_TOUCHING, 10, .recipe = deep});
 }
 
+/* S x = b */
+typedef struct {
+  KSP ksp;
+  Vec b, x;
+} Equations;
+
+static PetscErrorCode Solve(void *ctx)
+{
+  const Equations *equations = ctx;
+
+  return KSPSolve(equations->ksp, equations->b, equations->x);
+}
+
+/* A solve with slack takes fewer flops than one without, and its true preconditioned residual is still what was asked for. */
+static void CheckSlack(Scene scene)
+{
+  const PetscReal   rtol     = 1e-10;
+  DPGMesh           mesh     = SceneMesh(&scene);
+  DPGSystemSettings settings = {DPGKernelLaplace(), DPG_OPERATOR_FMM, 1e-14, NULL, {.norm = DPG_NORM_V2}, 1, NULL, NULL};
+  Vec               b = SceneVec(mesh, 0, 1), x = SceneVec(mesh, 0, 2), r = SceneVec(mesh, 0, 3);
+  PetscLogDouble    flops[3];
+  PetscReal         before, after;
+  DPGSystem         system;
+  PC                pc;
+
+  assert_petsc(DPGSystemCreateSolvers(PETSC_COMM_WORLD, &settings.ksp, &settings.gram));
+  assert_petsc(DPGSystemCreate(&DPGMethodOps_DPG, mesh, &settings, &system));
+  assert_petsc(KSPSetTolerances(settings.ksp, rtol, 0, PETSC_DEFAULT, PETSC_DEFAULT));
+  assert_petsc(PetscGetFlops(&flops[0]));
+  assert_petsc(KSPSolve(settings.ksp, b, x));
+  assert_petsc(PetscGetFlops(&flops[1]));
+  assert_petsc(DPGSystemRunKSP(system, &(DPGSolveRequest){0}, Solve, &(Equations){settings.ksp, b, x}, &(DPGSolveReport){0}));
+  assert_petsc(PetscGetFlops(&flops[2]));
+  assert_petsc(MPI_Allreduce(MPI_IN_PLACE, flops, 3, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD));
+  assert_true(flops[2] - flops[1] < flops[1] - flops[0]);
+
+  assert_petsc(KSPGetPC(settings.ksp, &pc));
+  assert_petsc(MatResidual(system->schur->S, b, x, r));
+  assert_petsc(PCApply(pc, r, x));
+  assert_petsc(VecNorm(x, NORM_2, &after));
+  assert_petsc(PCApply(pc, b, x));
+  assert_petsc(VecNorm(x, NORM_2, &before));
+  assert_near(after / before, 0, 2 * rtol); /* the residual that CG updates, and as much again for the slack */
+  assert_petsc(DPGSystemDestroy(&system));
+  assert_petsc(KSPDestroy(&settings.ksp));
+  assert_petsc(KSPDestroy(&settings.gram));
+  assert_petsc(VecDestroy(&b));
+  assert_petsc(VecDestroy(&x));
+  assert_petsc(VecDestroy(&r));
+  assert_petsc(DPGMeshDestroy(&mesh));
+}
+
+static void TestSlackSavesFlopsAndNoDigits(void **state)
+{
+  CheckSlack((Scene){SCENE_SLIT, .recipe = {.degree = 1, .refine = 9}});
+  CheckSlack((Scene){SCENE_CRACKS, 6, .recipe = {.degree = 2, .layers = 8}});
+  CheckSlack((Scene){SCENE_PLATE, 2, .recipe = {.degree = 2, .refine = 6}});
+  CheckSlack((Scene){SCENE_LATTICE, 6, .recipe = {.degree = 2, .layers = 4}, .seed = 2});
+}
+
 int main(int argc, char **argv)
 {
   const struct CMUnitTest tests[] = {
@@ -292,6 +353,7 @@ int main(int argc, char **argv)
       cmocka_unit_test(TestFewerPanelsThanRanks),
       cmocka_unit_test(TestCutKeepsChannelTogether),
       cmocka_unit_test(TestKernelWithTwoComponents),
+      cmocka_unit_test(TestSlackSavesFlopsAndNoDigits),
   };
 
   return TEST_MAIN(tests);

@@ -3,9 +3,9 @@
 #include "operator/fmm/shapes.h"
 
 /*
-  The cache serves the meshes of hp refinement, and the pairs that cost more to compute than to look up: those of several modes. A miss is
-  dear, because the kernel then works on one pair at a time. So if the near field has more entries than the cache could keep from level
-  to level, it serves only leaves whose elements are mostly close. The kernel takes those one at a time anyway.
+  The cache serves the meshes of hp refinement, and the pairs that cost more to compute than to look up: those of several modes, and close
+  ones. A miss is dear, because the kernel then works on one pair at a time. So if the near field has more entries than the cache could keep
+  from level to level, it serves only leaves whose elements are mostly close. The kernel takes those one at a time anyway.
 */
 enum { CACHED_ELEMENTS = 20000, CACHED_ENTRIES = 1 << 20, CACHED_MODES = 3 };
 
@@ -150,17 +150,16 @@ static PetscErrorCode ComputeBlock(const DPGNear *near, Recent *recent, const DP
   const DPGForest  *forest = near->forest;
   const DPGCluster *test = &forest->tree.cluster[block->test], *trial = &forest->tree.cluster[block->trial];
   const PetscInt    rows = DPGLeafSize(test, enrich), ld = DPGPadToVectors(rows);
-  const PetscBool   pays =
-      (PetscBool)(forest->mesh->n <= CACHED_ELEMENTS && test->modes + trial->modes >= CACHED_MODES * (test->count + trial->count));
-  DPGOperatorCache cache = pays ? near->cache : NULL;
+  const PetscBool   rich  = (PetscBool)(test->modes + trial->modes >= CACHED_MODES * (test->count + trial->count));
+  DPGOperatorCache  cache = forest->mesh->n <= CACHED_ELEMENTS ? near->cache : NULL;
 
   PetscFunctionBegin;
-  if (test->curved || trial->curved) PetscCall(ComputeCurvedBlock(near, cache, test, trial, enrich, values, ld));
+  if (test->curved || trial->curved) PetscCall(ComputeCurvedBlock(near, rich ? cache : NULL, test, trial, enrich, values, ld));
   else {
     const DPGSegment *a = Segments(forest, recent, block->test, block->trial);
     const DPGSegment *b = Segments(forest, recent, block->trial, block->test);
 
-    if (cache && near->store.count > CACHED_ENTRIES && !MostlyClose(test->count, a, trial->count, b)) cache = NULL;
+    if (cache && (!rich || near->store.count > CACHED_ENTRIES) && !MostlyClose(test->count, a, trial->count, b)) cache = NULL;
     if (cache) PetscCall(DPGOperatorCacheBlock(cache, near->kernel, test->count, a, enrich, trial->count, b, values, ld));
     else PetscCall(near->kernel->block(near->kernel, test->count, a, enrich, trial->count, b, values, ld));
   }

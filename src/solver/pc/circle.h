@@ -7,7 +7,7 @@
 #include "solver/pc/modes.h"
 
 /* The moments 0 to DPG_CIRCLE_MOMENTS - 1 are complex, and 2 DPG_CIRCLE_MOMENTS + 1 spokes see each equally well from all directions. */
-#define DPG_CIRCLE_MOMENTS 5
+#define DPG_CIRCLE_MOMENTS 10
 #define DPG_CIRCLE_SPOKES  (2 * DPG_CIRCLE_MOMENTS + 1)
 
 typedef struct {

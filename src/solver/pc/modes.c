@@ -103,6 +103,7 @@ typedef struct {
   DPGSegment *segment;
   PetscInt   *followed; /* as in DPGPanel, for each segment */
   PetscBool   curved;   /* whether any follows an edge */
+  PetscReal  *scale;    /* of each given mode */
   PetscInt   *place;    /* of each given mode among all those, or -1 for a wide mode */
 } Support;
 
@@ -113,10 +114,11 @@ static PetscErrorCode SupportCreate(DPGKernel kernel, DPGModes modes, Support *s
 
   PetscFunctionBegin;
   *support = (Support){0};
-  PetscCall(PetscMalloc3(modes.n, &support->segment, modes.n, &support->followed, modes.n, &support->place));
+  PetscCall(PetscMalloc4(modes.n, &support->segment, modes.n, &support->followed, modes.n, &support->scale, modes.n, &support->place));
   for (PetscInt i = 0; i < modes.n; i++) {
     const DPGMode *mode = &modes.mode[i];
 
+    support->scale[i] = mode->scale;
     support->place[i] = -1;
     if (mode->k == DPG_WIDE_MODE) continue;
     if (mode->panel.offset != panel) {
@@ -179,17 +181,16 @@ PetscErrorCode DPGModesCreateBlock(const DPGCoarse *coarse, DPGModes rows, DPGMo
     const DPGMode *column = &columns.mode[j];
 
     for (PetscInt i = 0; i < rows.n; i++) {
-      const DPGMode *row = &rows.mode[i];
-      PetscReal      entry;
+      PetscReal entry;
 
-      if (test.place[i] < 0) entry = RegionEntry(coarse, row, column);
-      else if (trial.place[j] < 0) entry = NetworkEntry(coarse, row, column);
+      if (test.place[i] < 0) entry = RegionEntry(coarse, &rows.mode[i], column);
+      else if (trial.place[j] < 0) entry = NetworkEntry(coarse, &rows.mode[i], column);
       else entry = D[(size_t)trial.place[j] * test.size + test.place[i]];
-      *DPGArrayAt(*block, i, j) = row->scale * column->scale * entry;
+      *DPGArrayAt(*block, i, j) = test.scale[i] * trial.scale[j] * entry;
     }
   }
   PetscCall(PetscFree(D));
-  PetscCall(PetscFree3(test.segment, test.followed, test.place));
-  PetscCall(PetscFree3(trial.segment, trial.followed, trial.place));
+  PetscCall(PetscFree4(test.segment, test.followed, test.scale, test.place));
+  PetscCall(PetscFree4(trial.segment, trial.followed, trial.scale, trial.place));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -104,7 +104,7 @@ PetscBool DPGProxiesShareMode(const DPGCoarse *coarse, const DPGProxies *proxies
   return PETSC_FALSE;
 }
 
-static PetscReal SquaredDistance(const DPGPoint *point, const DPGSegment *segment)
+static inline PetscReal SquaredDistance(const DPGPoint *point, const DPGSegment *segment)
 {
   const PetscReal *half = segment->half;
   PetscReal        d[2], xi; /* the nearest point of the segment is centre + xi half */
@@ -124,7 +124,9 @@ static PetscReal DistanceFromModes(DPGModes modes, const DPGSegment *from, Petsc
     const DPGSegment *to = &modes.mode[i].panel.segment;
 
     if (i && modes.mode[i].panel.offset == modes.mode[i - 1].panel.offset) continue;
-    least = fmin(least, SquaredDistance(&from->centre, to));
+
+    const PetscReal from_centre = SquaredDistance(&from->centre, to);
+    least                       = PetscMin(least, from_centre);
     for (int end = 0; end < 2 && whole; end++)
       least = fmin(least, fmin(SquaredDistance(&from->end[end], to), SquaredDistance(&to->end[end], from)));
   }
