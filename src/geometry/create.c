@@ -1,4 +1,4 @@
-/* The ways to a new geometry. In each, rank 0 makes and checks it, and every rank gets a copy or the same error. */
+/* The ways to a new geometry. In each, rank 0 makes and checks it, and every rank gets it or the same error. */
 #include "geometry/trace.h"
 #include <string.h>
 
@@ -251,7 +251,7 @@ PetscErrorCode DPGGeometryCreateBuiltIn(MPI_Comm comm, const char name[], const 
 /* Branches as a geometry holds them */
 typedef struct {
   PetscInt         ncurves, n, ncurved;
-  const PetscInt  *start, *curve;
+  const PetscInt  *start, *curve, *order;
   const PetscReal *xy, *arc, *records;
 } Branches;
 
@@ -264,6 +264,21 @@ static PetscBool AreWellFormed(const Branches *given)
     if (!isfinite(given->arc[b]) || given->arc[b] < 0) return PETSC_FALSE;
   }
   return PETSC_TRUE;
+}
+
+/* It must list every branch once. */
+static PetscErrorCode AdoptOrder(DPGDraft *draft, const PetscInt order[])
+{
+  const DPGGeometry g = draft->geometry;
+
+  PetscFunctionBegin;
+  PetscCall(PetscArraycpy(g->order, order, g->nbranches));
+  PetscCall(PetscSortInt(g->nbranches, g->order));
+  for (PetscInt b = 0; b < g->nbranches; b++) {
+    if (g->order[b] != b) DPGFaultNote(draft->fault, "the order of the geometry's branches is malformed");
+  }
+  PetscCall(PetscArraycpy(g->order, order, g->nbranches));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Branches are valid if making a network of them changes nothing. That also finds the area which they enclose. */
@@ -289,20 +304,29 @@ static PetscErrorCode BuildFromBranches(DPGDraft *draft, const Branches *given)
   draft->tolerance /= 2; /* a margin, as welding and snapping may have changed the bounding box from which the first tolerance came */
   if (!draft->fault->found) PetscCall(DPGDraftMakeNetwork(draft));
   if (draft->fault->found) PetscFunctionReturn(PETSC_SUCCESS);
-  if (DPGGeometryHasBranches(g, given->n, given->start, given->xy, given->curve)) PetscCall(PetscArraycpy(g->arc, given->arc, given->n));
-  else DPGFaultNote(draft->fault, "the branches of the geometry do not fit together");
+  if (DPGGeometryHasBranches(g, given->n, given->start, given->xy, given->curve)) {
+    PetscCall(PetscArraycpy(g->arc, given->arc, given->n));
+    if (given->order) PetscCall(AdoptOrder(draft, given->order));
+  } else DPGFaultNote(draft->fault, "the branches of the geometry do not fit together");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode DPGGeometryCreateFromBranches(MPI_Comm comm, PetscInt ncurves, PetscInt nbranches, const PetscInt start[],
-                                             const PetscReal xy[], const PetscInt curve[], const PetscReal arc[], PetscInt ncurved,
-                                             const PetscReal records[], DPGGeometry *geometry)
+                                             const PetscReal xy[], const PetscInt curve[], const PetscReal arc[], const PetscInt order[],
+                                             PetscInt ncurved, const PetscReal records[], DPGGeometry *geometry)
 {
-  const Branches given = {
-      .ncurves = ncurves, .n = nbranches, .start = start, .curve = curve, .xy = xy, .arc = arc, .ncurved = ncurved, .records = records};
-  DPGFault    fault = {0};
-  DPGDraft    draft;
-  PetscMPIInt rank;
+  const Branches given = {.ncurves = ncurves,
+                          .n       = nbranches,
+                          .start   = start,
+                          .curve   = curve,
+                          .order   = order,
+                          .xy      = xy,
+                          .arc     = arc,
+                          .ncurved = ncurved,
+                          .records = records};
+  DPGFault       fault = {0};
+  DPGDraft       draft;
+  PetscMPIInt    rank;
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));

@@ -56,7 +56,7 @@ PetscErrorCode DPGGeometryAllocateBranches(DPGGeometry geometry, PetscInt nbranc
 PetscErrorCode DPGGeometryDerive(DPGGeometry geometry);
 /* Frees all the arrays, and keeps the number of curves, the warnings and the store of shapes. */
 PetscErrorCode DPGGeometryClearBranches(DPGGeometry geometry);
-/* Collective. Gives the other ranks, whose geometries are empty, a copy of that of rank 0. */
+/* Collective. Gives the other ranks, whose geometries are empty, that of rank 0. From then on it must not change. */
 PetscErrorCode DPGGeometryShare(MPI_Comm comm, DPGGeometry geometry);
 /* Whether the geometry has exactly these branches */
 PetscBool DPGGeometryHasBranches(DPGGeometry geometry, PetscInt nbranches, const PetscInt start[], const PetscReal xy[],

@@ -29,7 +29,7 @@ static inline Long Product(Long a, Long b)
 /* Moves a point from the chord to the curve, by 2 t (s - t) q(2 t - s) chords, with s = 1 or -1 for the anchor. */
 static void AddBend(DPGGeometry geometry, DPGEdgePlace place, PetscReal t_low, DPGPoint *point)
 {
-  const DPGShape *shape = geometry->shape[place.edge];
+  const DPGShape *shape = DPGEdgeShape(geometry, place.edge);
   const PetscReal s     = place.anchor ? -1 : 1;
   const Long      twice = {2 * place.t, 2 * t_low}, xi = Sum(twice, (Long){-s, 0});
   const Long      bubble = Product(twice, Sum((Long){s, 0}, (Long){-place.t, -t_low}));
@@ -77,7 +77,7 @@ static DPGComplex Velocity(DPGGeometry geometry, DPGEdgePlace place)
 
   DPGEdgeChord(geometry, place.edge, chord);
   if (DPGEdgeIsStraight(geometry, place.edge)) return DPGComplexOf(chord);
-  (void)DPGShapeOffset(geometry->shape[place.edge], (int)place.anchor, place.t, &velocity);
+  (void)DPGShapeOffset(DPGEdgeShape(geometry, place.edge), (int)place.anchor, place.t, &velocity);
   return velocity * DPGComplexOf(chord);
 }
 
@@ -100,8 +100,9 @@ void DPGEdgeNormal(DPGGeometry geometry, DPGEdgePlace place, PetscReal normal[2]
 
 PetscReal DPGEdgeArea(DPGGeometry geometry, PetscInt edge)
 {
-  return DPGEdgeIsStraight(geometry, edge) ? 0
-                                           : DPGShapeArea(geometry->shape[edge]) * PetscSqr(DPGVertexDistance(geometry, edge, edge + 1));
+  return DPGEdgeIsStraight(geometry, edge)
+             ? 0
+             : DPGShapeArea(DPGEdgeShape(geometry, edge)) * PetscSqr(DPGVertexDistance(geometry, edge, edge + 1));
 }
 
 PetscReal DPGEdgeDeparture(DPGGeometry geometry, PetscInt edge, int anchor, PetscReal reach, PetscReal *lean)
@@ -135,7 +136,7 @@ static void IncludeExtrema(const Coordinate *coordinate, PetscReal *lower, Petsc
   enum { NINTERVALS = 8 };
   const DPGGeometry geometry = coordinate->geometry;
 
-  if (*upper - *lower > 4 * DPGShapeBend(geometry->shape[coordinate->edge]) * DPGEdgeLength(geometry, coordinate->edge)) return;
+  if (*upper - *lower > 4 * DPGShapeBend(DPGEdgeShape(geometry, coordinate->edge)) * DPGEdgeLength(geometry, coordinate->edge)) return;
   for (int i = 0; i < NINTERVALS; i++) {
     const PetscReal a = (PetscReal)i / NINTERVALS, b = (i + 1.0) / NINTERVALS;
     const PetscBool falls = (PetscBool)(Rate(a, coordinate) < 0);
@@ -185,7 +186,8 @@ DPGEdgePlace DPGEdgeNearest(DPGGeometry geometry, PetscInt edge, const DPGPoint 
   if (!DPGEdgeIsStraight(geometry, edge)) {
     const PetscReal lower = -(PetscReal)foot.anchor;
 
-    foot.t = DPGShapeNearest(geometry->shape[edge], (int)foot.anchor, DPGQuotient(DPGComplexOf(d), DPGComplexOf(chord)), lower, lower + 1);
+    foot.t = DPGShapeNearest(DPGEdgeShape(geometry, edge), (int)foot.anchor, DPGQuotient(DPGComplexOf(d), DPGComplexOf(chord)), lower,
+                             lower + 1);
   }
   DPGEdgeOffset(geometry, foot, gap);
   for (int c = 0; c < 2; c++) gap[c] = d[c] - gap[c];

@@ -45,15 +45,27 @@ static inline PetscReal DPGVertexDistance(DPGGeometry geometry, PetscInt vertex,
   return hypot(p[0] - q[0], p[1] - q[1]);
 }
 
+/* NULL if the edge is straight */
+static inline const DPGShape *DPGEdgeShape(DPGGeometry geometry, PetscInt edge)
+{
+  const DPGShapeStore *kept = geometry->kept;
+
+  if (!kept) return NULL;
+  if (geometry->shape) return geometry->shape[edge];
+  return kept->index[edge] < 0 ? NULL : &kept->shape[kept->index[edge]];
+}
+
 static inline PetscBool DPGEdgeIsStraight(DPGGeometry geometry, PetscInt edge)
 {
-  return (PetscBool)!geometry->shape[edge];
+  return (PetscBool)!DPGEdgeShape(geometry, edge);
 }
 
 /* The arc length */
 static inline PetscReal DPGEdgeLength(DPGGeometry geometry, PetscInt edge)
 {
-  return DPGVertexDistance(geometry, edge, edge + 1) * (geometry->shape[edge] ? geometry->shape[edge]->stretch : 1);
+  const DPGShape *shape = DPGEdgeShape(geometry, edge);
+
+  return DPGVertexDistance(geometry, edge, edge + 1) * (shape ? shape->stretch : 1);
 }
 
 /* The second vertex minus the first. On a straight edge, and only there, the point at t is its anchor + t chord. */
@@ -68,7 +80,7 @@ static inline void DPGEdgeOffset(DPGGeometry geometry, DPGEdgePlace place, Petsc
   DPGEdgeChord(geometry, place.edge, offset);
   if (DPGEdgeIsStraight(geometry, place.edge)) {
     for (int c = 0; c < 2; c++) offset[c] *= place.t;
-  } else DPGComplexTo(DPGComplexOf(offset) * DPGShapeOffset(geometry->shape[place.edge], (int)place.anchor, place.t, NULL), offset);
+  } else DPGComplexTo(DPGComplexOf(offset) * DPGShapeOffset(DPGEdgeShape(geometry, place.edge), (int)place.anchor, place.t, NULL), offset);
 }
 
 /* The point at the parameter place.t + t_low, to twice the working precision. At t = 0 it is exactly the anchor. */

@@ -89,7 +89,8 @@ PetscErrorCode DPGGeometryCreateEdgeTree(DPGGeometry geometry)
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&tree));
-  PetscCall(PetscMalloc2(start[geometry->nbranches], &tree->arc, 2 * (size_t)most_leaves, &tree->box));
+  PetscCall(PetscMalloc1(start[geometry->nbranches], &tree->arc));
+  PetscCall(PetscMalloc1(2 * (size_t)most_leaves, &tree->box));
   for (PetscInt branch = 0; branch < geometry->nbranches; branch++) {
     tree->arc[start[branch]] = 0;
     for (PetscInt edge = start[branch]; edge < start[branch + 1] - 1; edge++)
@@ -103,7 +104,9 @@ PetscErrorCode DPGGeometryCreateEdgeTree(DPGGeometry geometry)
 PetscErrorCode DPGGeometryDestroyEdgeTree(DPGGeometry geometry)
 {
   PetscFunctionBegin;
-  if (geometry->tree) PetscCall(PetscFree2(geometry->tree->arc, geometry->tree->box));
+  if (!geometry->tree) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscFree(geometry->tree->arc));
+  PetscCall(PetscFree(geometry->tree->box));
   PetscCall(PetscFree(geometry->tree));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

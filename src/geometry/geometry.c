@@ -1,12 +1,15 @@
-/* The arrays of a geometry: those that define it, those that follow from them, and their way to the other ranks */
+/* The arrays of a geometry: those that define it, and those that follow from them. Each is allocated alone, as base/shared.h needs. */
 #include "geometry/draft.h"
 #include "geometry/edgetree.h"
-#include <string.h>
 
 PetscErrorCode DPGGeometryAllocateBranches(DPGGeometry g, PetscInt nbranches, PetscInt nvertices)
 {
   PetscFunctionBegin;
-  PetscCall(PetscCalloc5(nbranches + 1, &g->start, nvertices, &g->vertex, nvertices, &g->shape, nbranches, &g->curve, nbranches, &g->arc));
+  PetscCall(PetscCalloc1(nbranches + 1, &g->start));
+  PetscCall(PetscCalloc1(nvertices, &g->vertex));
+  PetscCall(PetscCalloc1(nvertices, &g->shape));
+  PetscCall(PetscCalloc1(nbranches, &g->curve));
+  PetscCall(PetscCalloc1(nbranches, &g->arc));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -17,8 +20,11 @@ PetscErrorCode DPGGeometryKeepShape(DPGGeometry g, const DPGShape *shape, DPGSha
   PetscFunctionBegin;
   *kept = NULL;
   if (!shape->n) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!g->kept) PetscCall(PetscSegBufferCreate(sizeof(DPGShape), expected, &g->kept));
-  PetscCall(PetscSegBufferGet(g->kept, 1, kept));
+  if (!g->kept) {
+    PetscCall(PetscNew(&g->kept));
+    PetscCall(PetscSegBufferCreate(sizeof(DPGShape), expected, &g->kept->drafted));
+  }
+  PetscCall(PetscSegBufferGet(g->kept->drafted, 1, kept));
   **kept = *shape;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -29,12 +35,12 @@ PetscErrorCode DPGGeometryPackShapes(DPGGeometry g, PetscInt *ncurved, PetscReal
 
   PetscFunctionBegin;
   *ncurved = 0;
-  for (PetscInt edge = 0; edge < nvertices; edge++) *ncurved += g->shape[edge] ? 1 : 0;
+  for (PetscInt edge = 0; edge < nvertices; edge++) *ncurved += DPGEdgeShape(g, edge) ? 1 : 0;
   PetscCall(PetscCalloc1(DPG_SHAPE_RECORD * (size_t)*ncurved, records));
 
   PetscReal *record = *records;
   for (PetscInt edge = 0; edge < nvertices; edge++) {
-    const DPGShape *shape = g->shape[edge];
+    const DPGShape *shape = DPGEdgeShape(g, edge);
 
     if (!shape) continue;
     record[0] = (PetscReal)edge;
@@ -86,7 +92,8 @@ static void MeasureBranches(DPGGeometry g)
 PetscErrorCode DPGGeometryDerive(DPGGeometry g)
 {
   PetscFunctionBegin;
-  PetscCall(PetscMalloc2(g->nbranches, &g->length, g->nbranches, &g->order));
+  PetscCall(PetscMalloc1(g->nbranches, &g->length));
+  PetscCall(PetscMalloc1(g->nbranches, &g->order));
   MeasureBranches(g);
   PetscCall(DPGGeometryOrderBranches(g));
   PetscCall(DPGTopologyCreate(g, &g->topology));
@@ -99,71 +106,14 @@ PetscErrorCode DPGGeometryClearBranches(DPGGeometry g)
   PetscFunctionBegin;
   PetscCall(DPGGeometryDestroyEdgeTree(g));
   PetscCall(DPGTopologyDestroy(&g->topology));
-  if (g->length) PetscCall(PetscFree2(g->length, g->order));
-  if (g->start) PetscCall(PetscFree5(g->start, g->vertex, g->shape, g->curve, g->arc));
+  PetscCall(PetscFree(g->length));
+  PetscCall(PetscFree(g->order));
+  PetscCall(PetscFree(g->start));
+  PetscCall(PetscFree(g->vertex));
+  PetscCall(PetscFree(g->shape));
+  PetscCall(PetscFree(g->curve));
+  PetscCall(PetscFree(g->arc));
   *g = (struct DPGGeometryData){.references = g->references, .ncurves = g->ncurves, .warnings = g->warnings, .kept = g->kept};
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Broadcasts from rank 0, in pieces that an int can count. */
-static PetscErrorCode ShareBytes(MPI_Comm comm, size_t bytes, void *data)
-{
-  const size_t piece = (size_t)1 << 30;
-
-  PetscFunctionBegin;
-  for (size_t done = 0; done < bytes; done += piece)
-    PetscCallMPI(MPI_Bcast((char *)data + done, (PetscMPIInt)PetscMin(piece, bytes - done), MPI_BYTE, 0, comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ShareWarnings(MPI_Comm comm, PetscMPIInt rank, DPGWarnings *warnings)
-{
-  size_t bytes = warnings->text ? strlen(warnings->text) + 1 : 0;
-
-  PetscFunctionBegin;
-  PetscCall(ShareBytes(comm, sizeof(bytes), &bytes));
-  if (rank > 0 && bytes) PetscCall(PetscMalloc1(bytes, &warnings->text));
-  PetscCall(ShareBytes(comm, bytes, warnings->text));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ShareShapes(MPI_Comm comm, PetscMPIInt rank, DPGGeometry g)
-{
-  PetscInt   ncurved = 0;
-  PetscReal *records = NULL;
-  PetscBool  valid   = PETSC_TRUE;
-
-  PetscFunctionBegin;
-  if (rank == 0) PetscCall(DPGGeometryPackShapes(g, &ncurved, &records));
-  PetscCall(ShareBytes(comm, sizeof(ncurved), &ncurved));
-  if (rank > 0) PetscCall(PetscMalloc1(DPG_SHAPE_RECORD * (size_t)ncurved, &records));
-  PetscCall(ShareBytes(comm, DPG_SHAPE_RECORD * (size_t)ncurved * sizeof(*records), records));
-  if (rank > 0) PetscCall(DPGGeometryUnpackShapes(g, ncurved, records, &valid));
-  PetscCall(PetscFree(records));
-  PetscCheck(valid, PETSC_COMM_SELF, PETSC_ERR_PLIB, "An edge is not mild");
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode DPGGeometryShare(MPI_Comm comm, DPGGeometry g)
-{
-  PetscMPIInt rank;
-
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  PetscCall(ShareBytes(comm, sizeof(g->ncurves), &g->ncurves));
-  PetscCall(ShareBytes(comm, sizeof(g->nbranches), &g->nbranches));
-  PetscCall(ShareBytes(comm, sizeof(g->nedges), &g->nedges));
-  PetscCall(ShareBytes(comm, sizeof(g->area), &g->area));
-  PetscCall(ShareWarnings(comm, rank, &g->warnings));
-
-  const size_t n = (size_t)g->nbranches;
-  if (rank > 0) PetscCall(DPGGeometryAllocateBranches(g, g->nbranches, g->nbranches + g->nedges));
-  PetscCall(ShareBytes(comm, (n + 1) * sizeof(*g->start), g->start));
-  PetscCall(ShareBytes(comm, (n + (size_t)g->nedges) * sizeof(*g->vertex), g->vertex));
-  PetscCall(ShareBytes(comm, n * sizeof(*g->curve), g->curve));
-  PetscCall(ShareBytes(comm, n * sizeof(*g->arc), g->arc));
-  PetscCall(ShareShapes(comm, rank, g));
-  if (rank > 0) PetscCall(DPGGeometryDerive(g));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -176,9 +126,13 @@ PetscErrorCode DPGGeometryDestroy(DPGGeometry *geometry)
   if (!g) PetscFunctionReturn(PETSC_SUCCESS);
   g->references--;
   if (g->references > 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(DPGGeometryClearBranches(g));
+  if (g->shared) {
+    PetscCall(DPGSharedDestroy(&g->shared));
+    PetscCall(PetscFree(g->tree));
+  } else PetscCall(DPGGeometryClearBranches(g));
   PetscCall(DPGWarningsClear(&g->warnings));
-  PetscCall(PetscSegBufferDestroy(&g->kept));
+  if (g->kept) PetscCall(PetscSegBufferDestroy(&g->kept->drafted));
+  PetscCall(PetscFree(g->kept));
   PetscCall(PetscFree(g));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -206,7 +160,7 @@ PetscBool DPGGeometriesEqual(DPGGeometry a, DPGGeometry b)
 {
   if (a->ncurves != b->ncurves || !DPGGeometryHasBranches(a, b->nbranches, b->start, b->vertex[0], b->curve)) return PETSC_FALSE;
   for (PetscInt edge = 0; edge < a->start[a->nbranches]; edge++) {
-    if (DPGShapeDistance(a->shape[edge], b->shape[edge], PETSC_FALSE) > 0) return PETSC_FALSE;
+    if (DPGShapeDistance(DPGEdgeShape(a, edge), DPGEdgeShape(b, edge), PETSC_FALSE) > 0) return PETSC_FALSE;
   }
   return PETSC_TRUE;
 }

@@ -1,10 +1,21 @@
-/* The curves: open and closed chains of straight or curved edges, which may form networks. Every rank holds all their edges. */
+/*
+  The curves: open and closed chains of straight or curved edges, which may form networks. Every rank can read all their edges. The
+  arrays of a finished geometry must not be written to, because the ranks of a node share them: see base/shared.h.
+*/
 #pragma once
 
 #include "base/fault.h"
+#include "base/shared.h"
 #include "geometry/rules.h"
 #include "geometry/shape.h"
 #include "geometry/topology.h"
+
+/* The shapes of the curved edges. Sharing the geometry among ranks replaces the first member by the other two. */
+typedef struct {
+  PetscSegBuffer drafted; /* what geometry->shape points into */
+  DPGShape      *shape;
+  PetscInt      *index; /* [vertices] in shape, of the edge that leaves each, or -1 if that is straight */
+} DPGShapeStore;
 
 /*
   The user's curves are cut into branches wherever they meet: see topology.h. Branch b has the vertices start[b] to
@@ -16,7 +27,7 @@ typedef struct DPGGeometryData {
   PetscInt  ncurves, nbranches, nedges;
   PetscInt *start; /* [nbranches + 1] */
   PetscReal (*vertex)[2];
-  DPGShape  **shape;  /* [vertices] of the edge that leaves each, or NULL if that is straight */
+  DPGShape  **shape;  /* [vertices] of the edge that leaves each, until it is shared. Read it with DPGEdgeShape(). */
   PetscReal  *length; /* [nbranches] */
   PetscInt   *curve;  /* [nbranches] the user's curve that each is part of */
   PetscReal  *arc;    /* [nbranches] the arc length along that curve at which each starts */
@@ -26,8 +37,9 @@ typedef struct DPGGeometryData {
   PetscReal   area;               /* see DPGGeometryEnclosedArea() */
   DPGWarnings warnings;           /* what the user should know about how the input was read; the same on every rank */
 
-  struct DPGEdgeTreeData *tree; /* boxes around the edges, for searches: see edgetree.h */
-  PetscSegBuffer          kept; /* where the shapes are stored; NULL if there never was one */
+  struct DPGEdgeTreeData *tree;   /* boxes around the edges, for searches: see edgetree.h */
+  DPGShapeStore          *kept;   /* NULL if there never was a curved edge */
+  DPGShared               shared; /* the owner of all the arrays; NULL in a draft, and on one rank */
 } * DPGGeometry;
 
 /*
@@ -50,10 +62,13 @@ PetscErrorCode DPGGeometryCreateBuiltIn(MPI_Comm comm, const char name[], const 
 
 /* Not collective. The records of all curved edges, in order. The caller frees them. */
 PetscErrorCode DPGGeometryPackShapes(DPGGeometry geometry, PetscInt *ncurved, PetscReal **records);
-/* From the fields of the same names of an earlier geometry, which are checked but not changed. xy holds start[nbranches] points. */
+/*
+  From the fields of the same names of an earlier geometry, which are checked but not changed. xy holds start[nbranches] points. The
+  order may be NULL, to be found anew. Only the arguments of rank 0 are read.
+*/
 PetscErrorCode DPGGeometryCreateFromBranches(MPI_Comm comm, PetscInt ncurves, PetscInt nbranches, const PetscInt start[],
-                                             const PetscReal xy[], const PetscInt curve[], const PetscReal arc[], PetscInt ncurved,
-                                             const PetscReal records[], DPGGeometry *geometry);
+                                             const PetscReal xy[], const PetscInt curve[], const PetscReal arc[], const PetscInt order[],
+                                             PetscInt ncurved, const PetscReal records[], DPGGeometry *geometry);
 /* Not collective. Drops one reference, and frees the geometry with the last. */
 PetscErrorCode DPGGeometryDestroy(DPGGeometry *geometry);
 /* Prints the counts of curves and edges and, where curves meet or nearly do, of junctions, regions and ends that nearly meet. */

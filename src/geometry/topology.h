@@ -1,5 +1,5 @@
 /*
-  How the branches of a geometry hang together. Every rank holds all of it, and nothing here is collective.
+  How the branches of a geometry hang together. Every rank can read all of it, and nothing here is collective.
 
     branch    a polyline that meets the others only at its two ends. Side 0 is its start, and side 1 its end.
     junction  a point where ends meet, unless they are just the two of one branch. That is the seam of a loop.

@@ -239,7 +239,8 @@ static PetscErrorCode ViewMemory(DPG dpg, PetscViewer viewer)
   PetscFunctionBegin;
   (void)getrusage(RUSAGE_SELF, &usage);
   peak = (PetscReal)usage.ru_maxrss * 1024 / 1e6; /* from KiB to MB */
-  PetscCallMPI(MPI_Allreduce(&peak, &sum, 1, MPIU_REAL, MPI_SUM, DPGComm(dpg)));
+  sum  = peak - DPGSharedSurplus() / 1e6;         /* a page that ranks share counts once */
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPIU_REAL, MPI_SUM, DPGComm(dpg)));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &peak, 1, MPIU_REAL, MPI_MAX, DPGComm(dpg)));
   PetscCall(PetscViewerASCIIPrintf(viewer, "Peak resident memory: %.1f MB in all, %.1f MB on the largest rank\n", sum, peak));
   PetscFunctionReturn(PETSC_SUCCESS);

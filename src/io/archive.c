@@ -65,10 +65,20 @@ static PetscErrorCode Transfer(DPGArchive *archive, PetscInt n, PetscDataType ty
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* PETSc swaps the bytes of what it writes in place, and the numbers may be read-only, as a geometry's are. So it gets a copy. */
 static PetscErrorCode TransferAll(DPGArchive *archive, size_t n, PetscReal numbers[])
 {
+  PetscReal *copy = NULL;
+
   PetscFunctionBegin;
-  for (size_t at = 0; at < n; at += CHUNK) PetscCall(Transfer(archive, (PetscInt)PetscMin(n - at, CHUNK), PETSC_DOUBLE, numbers + at));
+  if (archive->writing) PetscCall(PetscMalloc1(PetscMin(n, CHUNK), &copy));
+  for (size_t at = 0; at < n; at += CHUNK) {
+    const PetscInt count = (PetscInt)PetscMin(n - at, CHUNK);
+
+    if (copy) PetscCall(PetscArraycpy(copy, numbers + at, count));
+    PetscCall(Transfer(archive, count, PETSC_DOUBLE, copy ? copy : numbers + at));
+  }
+  PetscCall(PetscFree(copy));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -201,10 +211,17 @@ PetscErrorCode DPGArchiveClose(DPGArchive *archive)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DPGArchiveShared(DPGArchive *archive, size_t n, PetscReal numbers[])
+PetscErrorCode DPGArchiveOnRoot(DPGArchive *archive, size_t n, PetscReal numbers[])
 {
   PetscFunctionBegin;
   if (archive->rank == 0) PetscCall(TransferAll(archive, n, numbers));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGArchiveShared(DPGArchive *archive, size_t n, PetscReal numbers[])
+{
+  PetscFunctionBegin;
+  PetscCall(DPGArchiveOnRoot(archive, n, numbers));
   for (size_t at = 0; at < n && !archive->writing; at += CHUNK)
     PetscCallMPI(MPI_Bcast(numbers + at, (PetscMPIInt)PetscMin(n - at, CHUNK), MPIU_REAL, 0, archive->comm));
   PetscFunctionReturn(PETSC_SUCCESS);

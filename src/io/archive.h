@@ -29,6 +29,8 @@ PetscErrorCode DPGArchiveCreate(MPI_Comm comm, const char name[], int version, D
 PetscErrorCode DPGArchiveOpen(MPI_Comm comm, const char name[], int newest, DPGArchive *archive);
 PetscErrorCode DPGArchiveClose(DPGArchive *archive);
 
+/* Writes or reads n numbers that only rank 0 holds. The arguments of the others are not used. */
+PetscErrorCode DPGArchiveOnRoot(DPGArchive *archive, size_t n, PetscReal numbers[]);
 /* Writes or reads n numbers that all ranks share. */
 PetscErrorCode DPGArchiveShared(DPGArchive *archive, size_t n, PetscReal numbers[]);
 /* Writes or reads each rank's n numbers, in the order of the ranks. */

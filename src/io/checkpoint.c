@@ -66,7 +66,7 @@ static PetscErrorCode History(DPGArchive *archive, DPGCheckpoint *checkpoint)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* What the file holds of a geometry: the fields of the same names */
+/* What the file holds of a geometry: the fields of the same names. Only rank 0 needs xy and the shapes, which are the bulk. */
 typedef struct {
   PetscInt   ncurves, nbranches, nvertices, ncurved;
   PetscInt  *start, *order, *curve;
@@ -81,15 +81,15 @@ static PetscErrorCode BranchArrays(DPGArchive *archive, Branches *branches)
   PetscFunctionBegin;
   PetscCall(Integers(archive, n + 1, branches->nvertices + 1, branches->start));
   PetscCall(Integers(archive, n, n, branches->order));
-  PetscCall(DPGArchiveShared(archive, 2 * (size_t)branches->nvertices, branches->xy));
+  PetscCall(DPGArchiveOnRoot(archive, 2 * (size_t)branches->nvertices, branches->xy));
   if (archive->version < VERSION_WITH_NETWORKS) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Integers(archive, 1, PETSC_MAX_INT, &branches->ncurves));
   PetscCall(Integers(archive, n, branches->ncurves, branches->curve));
   PetscCall(DPGArchiveShared(archive, (size_t)n, branches->arc));
   if (archive->version < VERSION_WITH_SHAPES) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(DPGArchiveCount(archive, DPG_SHAPE_RECORD, &branches->ncurved));
-  if (!archive->writing) PetscCall(PetscCalloc1(DPG_SHAPE_RECORD * (size_t)branches->ncurved, &branches->shapes));
-  PetscCall(DPGArchiveShared(archive, DPG_SHAPE_RECORD * (size_t)branches->ncurved, branches->shapes));
+  if (!archive->writing && archive->rank == 0) PetscCall(PetscCalloc1(DPG_SHAPE_RECORD * (size_t)branches->ncurved, &branches->shapes));
+  PetscCall(DPGArchiveOnRoot(archive, DPG_SHAPE_RECORD * (size_t)branches->ncurved, branches->shapes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -107,7 +107,7 @@ static PetscErrorCode WriteGeometry(DPGArchive *archive, DPGGeometry geometry)
   PetscFunctionBegin;
   PetscCall(DPGArchiveCount(archive, 2, &branches.nbranches));
   PetscCall(DPGArchiveCount(archive, 2, &branches.nvertices));
-  PetscCall(DPGGeometryPackShapes(geometry, &branches.ncurved, &branches.shapes));
+  if (archive->rank == 0) PetscCall(DPGGeometryPackShapes(geometry, &branches.ncurved, &branches.shapes));
   PetscCall(BranchArrays(archive, &branches));
   PetscCall(PetscFree(branches.shapes));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -119,13 +119,13 @@ static PetscErrorCode CreateGeometry(DPGArchive *archive, const Branches *saved,
   PetscFunctionBegin;
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
 
-  const PetscErrorCode code = DPGGeometryCreateFromBranches(archive->comm, saved->ncurves, saved->nbranches, saved->start, saved->xy,
-                                                            saved->curve, saved->arc, saved->ncurved, saved->shapes, geometry);
+  const PetscErrorCode code =
+      DPGGeometryCreateFromBranches(archive->comm, saved->ncurves, saved->nbranches, saved->start, saved->xy, saved->curve, saved->arc,
+                                    saved->order, saved->ncurved, saved->shapes, geometry);
   PetscCall(PetscPopErrorHandler());
   if (code != PETSC_ERR_USER_INPUT) PetscCall(code);
   if (!DPGArchiveExpect(archive, (PetscBool)!code)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(DPGWarningsClear(&(*geometry)->warnings));
-  PetscCall(PetscArraycpy((*geometry)->order, saved->order, saved->nbranches));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -138,8 +138,8 @@ static PetscErrorCode ReadGeometry(DPGArchive *archive, DPGGeometry *geometry)
   PetscCall(DPGArchiveCount(archive, 2, &saved.nbranches));
   PetscCall(DPGArchiveCount(archive, 2, &saved.nvertices));
 
-  const PetscInt n = saved.nbranches;
-  PetscCall(PetscCalloc5(n + 1, &saved.start, n, &saved.order, n, &saved.curve, 2 * saved.nvertices, &saved.xy, n, &saved.arc));
+  const PetscInt n = saved.nbranches, ncoordinates = archive->rank == 0 ? 2 * saved.nvertices : 0;
+  PetscCall(PetscCalloc5(n + 1, &saved.start, n, &saved.order, n, &saved.curve, ncoordinates, &saved.xy, n, &saved.arc));
   saved.ncurves = n;
   for (PetscInt b = 0; b < n; b++) saved.curve[b] = b;
   PetscCall(BranchArrays(archive, &saved));

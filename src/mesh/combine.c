@@ -1,6 +1,6 @@
 /*
   Combining values over what the topology ties together: the element ends at a node, and the stretches of a network.
-  Every rank holds the whole topology, so it can hold a number for each junction or network too, and MPI reduces these.
+  Every rank knows the whole topology, so it can hold a number for each junction or network too, and MPI reduces these.
 */
 #include "mesh/mesh.h"
 

@@ -38,7 +38,7 @@ void DPGElementShape(DPGGeometry geometry, const DPGElement *element, DPGShape *
   const PetscReal middle = element->a + element->b - (element->anchor ? -1 : 1);
 
   if (DPGEdgeIsStraight(geometry, element->edge)) *shape = (DPGShape){.stretch = 1};
-  else DPGShapePart(geometry->shape[element->edge], middle, element->b - element->a, shape);
+  else DPGShapePart(DPGEdgeShape(geometry, element->edge), middle, element->b - element->a, shape);
 }
 
 PetscReal DPGElementTurn(DPGGeometry geometry, const DPGElement *element, int side)

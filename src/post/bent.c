@@ -46,7 +46,7 @@ void DPGBentTipSetUp(DPGGeometry geometry, PetscInt edge, int side, PetscReal ra
 
   DPGEdgeChord(geometry, edge, chord);
   DPGEdgeOffset(geometry, (DPGEdgePlace){edge, side, step}, secant);
-  *tip       = (DPGBentTip){.shape = geometry->shape[edge], .side = side, .step = step, .reach = reach};
+  *tip       = (DPGBentTip){.shape = DPGEdgeShape(geometry, edge), .side = side, .step = step, .reach = reach};
   tip->axis  = DPGComplexOf(secant) * (radius / hypot(secant[0], secant[1]));
   tip->scale = DPGQuotient(DPGComplexOf(chord), tip->axis);
   DPGGauss(DPG_SHAPE_TERMS, &point, &unused);

@@ -263,8 +263,8 @@ static void ExpectSameFromBranches(DPGGeometry g)
 {
   DPGGeometry again;
 
-  assert_petsc(
-      DPGGeometryCreateFromBranches(PETSC_COMM_WORLD, g->ncurves, g->nbranches, g->start, g->vertex[0], g->curve, g->arc, 0, NULL, &again));
+  assert_petsc(DPGGeometryCreateFromBranches(PETSC_COMM_WORLD, g->ncurves, g->nbranches, g->start, g->vertex[0], g->curve, g->arc, NULL, 0,
+                                             NULL, &again));
   assert_true(DPGGeometriesEqual(g, again));
   assert_near(again->area, g->area, 0);
   assert_memory_equal(again->arc, g->arc, (size_t)g->nbranches * sizeof(*g->arc));
@@ -348,10 +348,11 @@ static void TestRefusesBranchesThatDoNotFit(void **state)
   const PetscInt  start[] = {0, 2, 4}, curve[] = {0, 1};
   DPGGeometry     g;
 
-  assert_refused(DPGGeometryCreateFromBranches(PETSC_COMM_WORLD, 2, 2, start, xy, curve, arc, 0, NULL, &g), "do not fit");
-  assert_refused(DPGGeometryCreateFromBranches(PETSC_COMM_WORLD, 1, 2, start, xy, curve, arc, 0, NULL, &g), "malformed");
-  assert_refused(DPGGeometryCreateFromBranches(PETSC_COMM_WORLD, 2, 2, (PetscInt[]){0, 3, 4}, xy, curve, arc, 0, NULL, &g), "malformed");
-  assert_refused(DPGGeometryCreateFromBranches(PETSC_COMM_WORLD, 1, 1, start, (PetscReal[]){0, 0, NAN, 1}, curve, arc, 0, NULL, &g),
+  assert_refused(DPGGeometryCreateFromBranches(PETSC_COMM_WORLD, 2, 2, start, xy, curve, arc, NULL, 0, NULL, &g), "do not fit");
+  assert_refused(DPGGeometryCreateFromBranches(PETSC_COMM_WORLD, 1, 2, start, xy, curve, arc, NULL, 0, NULL, &g), "malformed");
+  assert_refused(DPGGeometryCreateFromBranches(PETSC_COMM_WORLD, 2, 2, (PetscInt[]){0, 3, 4}, xy, curve, arc, NULL, 0, NULL, &g),
+                 "malformed");
+  assert_refused(DPGGeometryCreateFromBranches(PETSC_COMM_WORLD, 1, 1, start, (PetscReal[]){0, 0, NAN, 1}, curve, arc, NULL, 0, NULL, &g),
                  "not finite");
 }
 

@@ -42,8 +42,8 @@ static void Expect(DPGGeometry *geometry, int njunctions, int nregions, int nfre
   if (!isnan(length)) assert_near(TotalLength(g), length, 1e-13 * length);
   if (!isnan(area)) assert_near(g->area, area, 1e-13 * area);
   assert_petsc(DPGGeometryPackShapes(g, &ncurved, &records));
-  assert_petsc(DPGGeometryCreateFromBranches(PETSC_COMM_WORLD, g->ncurves, g->nbranches, g->start, g->vertex[0], g->curve, g->arc, ncurved,
-                                             records, &again));
+  assert_petsc(DPGGeometryCreateFromBranches(PETSC_COMM_WORLD, g->ncurves, g->nbranches, g->start, g->vertex[0], g->curve, g->arc, NULL,
+                                             ncurved, records, &again));
   assert_true(DPGGeometriesEqual(g, again));
   assert_petsc(PetscFree(records));
   assert_petsc(DPGGeometryDestroy(&again));

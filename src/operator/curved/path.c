@@ -60,7 +60,7 @@ void DPGPathOverChord(DPGGeometry geometry, PetscInt edge, const DPGSegment *cho
     fraction[end] = (PetscReal)place.anchor + place.t;
   }
   if (edge < 0) path->shape = (DPGShape){.stretch = 1};
-  else DPGShapePart(geometry->shape[edge], fraction[0] + fraction[1] - 1, fraction[1] - fraction[0], &path->shape);
+  else DPGShapePart(DPGEdgeShape(geometry, edge), fraction[0] + fraction[1] - 1, fraction[1] - fraction[0], &path->shape);
   Complete(path);
 }
 
