@@ -2,8 +2,9 @@
   The profile of a function on the curves: the pieces into which each edge must be cut for the function to be a polynomial on each,
   up to the rounding of its values and arguments. Next to a vertex where it is singular, a piece may hold a power of the distance instead.
 
-  The profile is found once, with no regard to any mesh, and every rank holds all of it. Whatever is integrated against the function is
-  integrated against its profile, so the solve on each mesh and the tips all see the same load. docs/loads.md gives the limits.
+  The profile is found once, with no regard to any mesh, and the ranks of a node share one copy of all of it. Whatever is integrated
+  against the function is integrated against its profile, so the solve on each mesh and the tips all see the same load. docs/loads.md
+  gives the limits.
 */
 #pragma once
 
@@ -38,6 +39,7 @@ typedef struct DPGProfileData {
   PetscInt           *first;     /* [vertices] edge e has the pieces first[e] to first[e + 1] - 1, in their order along it */
   struct DPGPiece    *piece;
   PetscReal          *numbers; /* the coefficients of all pieces */
+  DPGShared           shared;  /* the owner of these arrays */
 } * DPGProfile;
 
 /*

@@ -42,6 +42,19 @@ def wait_for_level(launcher, level):
     pytest.fail(f"the run ended before level {level}")
 
 
+def test_a_geometry_that_the_ranks_share_is_saved_and_restored(dpgbem):
+    """A unit circle of so many arcs that it and the profile of its load are shared. <nx, phi> = 2 pi."""
+    n = 6000
+    circle = dpgbem.write("circle.txt", np.exp(2j * np.pi * (np.arange(n + 1) % n) / n))
+    once = "-dpg_adapt_type none -ksp_rtol 1e-10 -info :sys"
+    first = dpgbem(f"-dpg_geometry {circle} -dpg_geometry_smooth 30 -dpg_load nx {once} -dpg_checkpoint run.dpg", 3)[-1]
+    assert first["moment"] == pytest.approx(2 * np.pi, rel=1e-8)
+    assert dpgbem.stdout.count("shared on the node") == 2 * 3
+    for ranks in 1, 2:
+        assert dpgbem(f"-dpg_restart run.dpg {once}", ranks)[-1]["moment"] == first["moment"]
+        assert dpgbem.stdout.count("shared on the node") == (2 * ranks if ranks > 1 else 0)
+
+
 def test_kills_at_random_moments_change_nothing(dpgbem):
     options = f"{PROBLEM} -dpg_adapt_type h -dpg_adapt_theta 0.15 -dpg_adapt_max_levels 110"
     expected = dpgbem(options)

@@ -1,4 +1,4 @@
-/* Finding a profile: the ranks share the edges, and then gather all pieces. */
+/* Finding a profile: the ranks divide the edges, and rank 0 gathers all pieces and shares them. */
 #include "solver/profile.h"
 #include "solver/profile/fit.h"
 
@@ -6,9 +6,7 @@ static PetscErrorCode DestroyProfile(DPGProfile *profile)
 {
   PetscFunctionBegin;
   PetscCall(DPGGeometryDestroy(&(*profile)->geometry));
-  PetscCall(PetscFree2((*profile)->integrals, (*profile)->first));
-  PetscCall(PetscFree((*profile)->piece));
-  PetscCall(PetscFree((*profile)->numbers));
+  PetscCall(DPGSharedDestroy(&(*profile)->shared));
   PetscCall(PetscFree(*profile));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -53,7 +51,7 @@ static PetscErrorCode FitOwnEdges(MPI_Comm comm, DPGFitter fitter, DPGSampler *s
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Gives every rank the items of all, each of so many bytes, in a new array. `before` counts those of the lower ranks. */
+/* Gives rank 0 the items of all, each of so many bytes, in a new array. `before` counts those of the lower ranks. */
 static PetscErrorCode Concatenate(MPI_Comm comm, size_t bytes, PetscInt n, const void *own, PetscInt *before, PetscInt *total, void *all)
 {
   PetscMPIInt  rank, size, count, *counts, *starts;
@@ -73,28 +71,26 @@ static PetscErrorCode Concatenate(MPI_Comm comm, size_t bytes, PetscInt n, const
   PetscCheck(sum <= PETSC_MPI_INT_MAX, comm, PETSC_ERR_SUP, "The function needs more pieces than MPI can count");
   *before = starts[rank];
   *total  = (PetscInt)sum;
-  PetscCall(PetscMalloc((size_t)sum * bytes, all));
+  if (rank == 0) PetscCall(PetscMalloc((size_t)sum * bytes, all));
   PetscCall(DPGUnitCreate(bytes, &unit));
-  PetscCallMPI(MPI_Allgatherv(own, count, unit, *(void **)all, counts, starts, unit, comm));
+  PetscCallMPI(MPI_Gatherv(own, count, unit, *(void **)all, counts, starts, unit, 0, comm));
   PetscCallMPI(MPI_Type_free(&unit));
   PetscCall(PetscFree2(counts, starts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode GatherPieces(MPI_Comm comm, DPGFitter fitter, DPGProfile profile)
+/* Fills piece and numbers on rank 0. Every rank gets their lengths. */
+static PetscErrorCode GatherPieces(MPI_Comm comm, DPGFitter fitter, DPGProfile profile, PetscInt *all_pieces, PetscInt *all_numbers)
 {
-  const PetscInt nvertices = profile->geometry->start[profile->geometry->nbranches];
-  PetscInt       npieces, nnumbers, before, total;
-  DPGPiece      *pieces;
-  PetscReal     *numbers;
+  PetscInt   npieces, nnumbers, before;
+  DPGPiece  *pieces;
+  PetscReal *numbers;
 
   PetscFunctionBegin;
   PetscCall(DPGFitterGetPieces(fitter, &npieces, &pieces, &nnumbers, &numbers));
-  PetscCall(Concatenate(comm, sizeof(*numbers), nnumbers, numbers, &before, &total, &profile->numbers));
+  PetscCall(Concatenate(comm, sizeof(*numbers), nnumbers, numbers, &before, all_numbers, &profile->numbers));
   for (PetscInt i = 0; i < npieces; i++) pieces[i].offset += before;
-  PetscCall(Concatenate(comm, sizeof(*pieces), npieces, pieces, &before, &total, &profile->piece));
-  for (PetscInt i = 0; i < total; i++) profile->first[profile->piece[i].edge + 1]++;
-  for (PetscInt v = 1; v < nvertices; v++) profile->first[v] += profile->first[v - 1];
+  PetscCall(Concatenate(comm, sizeof(*pieces), npieces, pieces, &before, all_pieces, &profile->piece));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -159,15 +155,42 @@ static void IntegrateBranch(DPGProfile profile, PetscInt branch)
   integration.sums->value += integration.lost;
 }
 
-static PetscErrorCode CreateProfile(MPI_Comm comm, DPGFitter fitter, DPGGeometry geometry, DPGProfile *profile)
+/* Fills first and integrals from the pieces. */
+static PetscErrorCode IndexAndIntegrate(DPGProfile profile, PetscInt npieces)
 {
+  const PetscInt nbranches = profile->geometry->nbranches, nvertices = profile->geometry->start[nbranches];
+
   PetscFunctionBegin;
-  PetscCall(PetscNew(profile));
-  PetscCall(PetscCalloc2(geometry->nbranches, &(*profile)->integrals, geometry->start[geometry->nbranches], &(*profile)->first));
-  (*profile)->geometry = geometry;
+  PetscCall(PetscCalloc1(nvertices, &profile->first));
+  for (PetscInt i = 0; i < npieces; i++) profile->first[profile->piece[i].edge + 1]++;
+  for (PetscInt v = 1; v < nvertices; v++) profile->first[v] += profile->first[v - 1];
+  PetscCall(PetscCalloc1(nbranches, &profile->integrals));
+  for (PetscInt b = 0; b < nbranches; b++) IntegrateBranch(profile, b);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateProfile(MPI_Comm comm, DPGFitter fitter, DPGGeometry geometry, DPGProfile *created)
+{
+  PetscInt    npieces = 0, nnumbers = 0;
+  PetscMPIInt rank;
+  DPGProfile  profile;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  PetscCall(PetscNew(&profile));
+  *created          = profile;
+  profile->geometry = geometry;
   geometry->references++;
-  PetscCall(GatherPieces(comm, fitter, *profile));
-  for (PetscInt b = 0; b < geometry->nbranches; b++) IntegrateBranch(*profile, b);
+  PetscCall(GatherPieces(comm, fitter, profile, &npieces, &nnumbers));
+  if (rank == 0) PetscCall(IndexAndIntegrate(profile, npieces));
+
+  const DPGSharedArray arrays[] = {
+      DPGSharedArrayOf(profile->integrals, geometry->nbranches),
+      DPGSharedArrayOf(profile->first, geometry->start[geometry->nbranches]),
+      DPGSharedArrayOf(profile->piece, npieces),
+      DPGSharedArrayOf(profile->numbers, nnumbers),
+  };
+  PetscCall(DPGSharedCreate(comm, (int)PETSC_STATIC_ARRAY_LENGTH(arrays), arrays, &profile->shared));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
