@@ -1,4 +1,5 @@
 #include "solver/nullspace.h"
+#include "geometry/numbering.h"
 #include "mesh/element.h"
 #include "solver/bending.h"
 
@@ -14,7 +15,8 @@ typedef struct {
 struct DPGNullSpaceData {
   DPGMesh    mesh;
   DPGKernel  kernel;
-  DPGFrame  *frame; /* [regions] */
+  DPGFrame  *frame;  /* [regions] */
+  DPGShared  shared; /* its owner */
   PetscInt   nvectors, npieces, nrows;
   Piece     *piece;
   PetscReal *product;                 /* [nvectors] for work */
@@ -69,6 +71,20 @@ static void AddPieces(DPGNullSpace space, const DPGStretch *stretch, int side, P
   }
 }
 
+/* Rank 0 finds the frames for all, since that takes a pass over every edge. */
+static PetscErrorCode ShareFrames(DPGNullSpace space)
+{
+  DPGMesh              mesh   = space->mesh;
+  const DPGSharedArray frames = DPGSharedArrayOf(space->frame, mesh->geometry->topology.nregions);
+  PetscMPIInt          rank;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
+  if (rank == 0) PetscCall(DPGFramesCreate(mesh->geometry, &space->frame));
+  PetscCall(DPGSharedCreate(mesh->comm, 1, &frames, &space->shared));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode DPGNullSpaceCreate(DPGMesh mesh, DPGKernel kernel, DPGNullSpace *created)
 {
   const DPGTopology *topology = &mesh->geometry->topology;
@@ -82,7 +98,7 @@ PetscErrorCode DPGNullSpaceCreate(DPGMesh mesh, DPGKernel kernel, DPGNullSpace *
   *space = (struct DPGNullSpaceData){.mesh = mesh, .kernel = kernel, .nvectors = kernel->nullity * topology->nregions};
   PetscCall(PetscMalloc3(most * mesh->nstretches, &space->piece, space->nvectors, &space->product, (size_t)most * mesh->n, &space->modes));
   if (DPGKernelBends(kernel)) PetscCall(PetscMalloc1((size_t)most * mesh->n, &space->normal));
-  PetscCall(DPGFramesCreate(mesh->geometry, &space->frame));
+  PetscCall(ShareFrames(space));
   for (PetscInt s = 0; s < mesh->nstretches; s++) {
     for (int side = 0; side < 2; side++) {
       if (!DPGBranchBorderSign(&topology->branch[mesh->stretch[s].branch], side)) continue;
@@ -97,7 +113,7 @@ PetscErrorCode DPGNullSpaceDestroy(DPGNullSpace *space)
 {
   PetscFunctionBegin;
   if (!*space) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscFree((*space)->frame));
+  PetscCall(DPGSharedDestroy(&(*space)->shared));
   PetscCall(PetscFree((*space)->normal));
   PetscCall(PetscFree3((*space)->piece, (*space)->product, (*space)->modes));
   PetscCall(PetscFree(*space));
@@ -209,21 +225,26 @@ PetscErrorCode DPGNullModesAddToVec(DPGLayout layout, PetscReal modes[][DPG_NULL
 PetscErrorCode DPGNullSpaceCreateMatrix(DPGNullSpace space, Mat *N)
 {
   DPGMesh        mesh    = space->mesh;
-  const PetscInt per_row = 2 * space->kernel->nullity; /* the null fields of two regions */
-  DPGLayout      all     = DPGMeshLayoutOf(mesh, space->kernel->components, 0);
+  const PetscInt nullity = space->kernel->nullity, per_row = 2 * nullity; /* the null fields of two regions */
+  PetscInt      *number;
+  DPGLayout      all = DPGMeshLayoutOf(mesh, space->kernel->components, 0);
 
   PetscFunctionBegin;
   PetscCall(MatCreateAIJ(mesh->comm, DPGLayoutSize(all), PETSC_DECIDE, all.components * mesh->Nmodes, space->nvectors, per_row, NULL,
                          per_row, NULL, N));
   PetscCall(MatGetOwnershipRange(*N, &all.start, NULL));
+  PetscCall(PetscMalloc1(mesh->geometry->topology.nregions, &number));
+  DPGNumberRegionsAlongMesh(mesh->geometry, number);
   for (const Piece *piece = space->piece; piece < space->piece + space->npieces; piece++) {
-    const DPGLayout rows = DPGLayoutComponent(all, piece->component);
+    const DPGLayout rows   = DPGLayoutComponent(all, piece->component);
+    const PetscInt  column = nullity * number[piece->vector / nullity] + piece->vector % nullity;
 
     for (PetscInt first = piece->stretch->first, i = first; i < piece->stretch->end; i++) {
       for (PetscInt k = 0; k < PetscMin(DPG_NULL_MODES, DPGLayoutCount(rows, i)); k++)
-        PetscCall(MatSetValue(*N, DPGLayoutOffset(rows, i) + k, piece->vector, piece->modes[i - first][k], INSERT_VALUES));
+        PetscCall(MatSetValue(*N, DPGLayoutOffset(rows, i) + k, column, piece->modes[i - first][k], INSERT_VALUES));
     }
   }
+  PetscCall(PetscFree(number));
   PetscCall(MatAssemblyBegin(*N, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(*N, MAT_FINAL_ASSEMBLY));
   PetscFunctionReturn(PETSC_SUCCESS);

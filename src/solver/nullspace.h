@@ -27,7 +27,7 @@
 
 typedef struct DPGNullSpaceData *DPGNullSpace;
 
-/* Not collective. The mesh is borrowed. Gives NULL if the geometry has no region. */
+/* The mesh is borrowed. Gives NULL if the geometry has no region. */
 PetscErrorCode DPGNullSpaceCreate(DPGMesh mesh, DPGKernel kernel, DPGNullSpace *space);
 PetscErrorCode DPGNullSpaceDestroy(DPGNullSpace *space);
 /* Not collective. Where the null fields of a region are measured */
@@ -44,5 +44,8 @@ PetscErrorCode DPGNullSpaceApplyTranspose(DPGNullSpace space, PetscReal modes[][
 /* Not collective. Between such rows and a vector that is laid out like phi: the first sets the rows, and the second adds them. */
 PetscErrorCode DPGNullModesFromVec(DPGLayout layout, Vec phi, PetscReal modes[][DPG_NULL_MODES]);
 PetscErrorCode DPGNullModesAddToVec(DPGLayout layout, PetscReal modes[][DPG_NULL_MODES], Vec phi);
-/* The sparse matrix whose columns are the null vectors times sqrt(w_r), laid out like phi. So m(phi, v) = v' N N' phi. */
+/*
+  The sparse matrix whose columns are the null vectors times sqrt(w_r), laid out like phi. So m(phi, v) = v' N N' phi. Null field j of a
+  region has the column nullity k + j, where k is the region's number from geometry/numbering.h.
+*/
 PetscErrorCode DPGNullSpaceCreateMatrix(DPGNullSpace space, Mat *N);
