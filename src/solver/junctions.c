@@ -13,7 +13,10 @@
   number that does not depend on the lengths, and v0 = load - weight u does not come from the difference of two large numbers.
 */
 #include "solver/junctions.h"
+#include "geometry/numbering.h"
+#include "solver/cholesky.h"
 #include "solver/krylov.h"
+#include <stdlib.h>
 #include <string.h>
 
 enum { TERMS = 2, NO_PARENT = -1 };
@@ -79,6 +82,20 @@ static PetscInt Root(const PetscInt parent[], PetscInt junction)
   return junction;
 }
 
+typedef struct {
+  PetscReal length;
+  PetscInt  branch;
+} KeyedBranch;
+
+/* For qsort(). PETSc's sort of reals takes quadratic time on equal lengths, as a regular grid has. */
+static int CompareLengths(const void *left, const void *right)
+{
+  const KeyedBranch *a = left, *b = right;
+
+  if (a->length != b->length) return a->length < b->length ? -1 : 1;
+  return (a->branch > b->branch) - (a->branch < b->branch);
+}
+
 /*
   Kruskal's order: each branch, from the shortest on, unites the trees of its two junctions. The root of the smaller tree becomes a
   child of the other root, so no junction has more than log2(junctions) ancestors. Every rank builds the same trees.
@@ -86,22 +103,19 @@ static PetscInt Root(const PetscInt parent[], PetscInt junction)
 static PetscErrorCode FindParents(DPGGeometry geometry, PetscInt parent[])
 {
   const DPGTopology *topology = &geometry->topology;
-  PetscInt          *size, *by_length;
-  PetscReal         *length;
+  PetscInt          *size;
+  KeyedBranch       *by_length;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc3(topology->njunctions, &size, geometry->nbranches, &by_length, geometry->nbranches, &length));
+  PetscCall(PetscMalloc2(topology->njunctions, &size, geometry->nbranches, &by_length));
   for (PetscInt j = 0; j < topology->njunctions; j++) {
     parent[j] = NO_PARENT;
     size[j]   = 1;
   }
-  for (PetscInt b = 0; b < geometry->nbranches; b++) {
-    by_length[b] = b;
-    length[b]    = geometry->length[b];
-  }
-  PetscCall(PetscSortRealWithArrayInt(geometry->nbranches, length, by_length));
+  for (PetscInt b = 0; b < geometry->nbranches; b++) by_length[b] = (KeyedBranch){geometry->length[b], b};
+  qsort(by_length, (size_t)geometry->nbranches, sizeof(*by_length), CompareLengths);
   for (PetscInt k = 0; k < geometry->nbranches; k++) {
-    const DPGEnd *end = topology->branch[by_length[k]].end;
+    const DPGEnd *end = topology->branch[by_length[k].branch].end;
 
     if (end[0].type != DPG_END_JUNCTION || end[1].type != DPG_END_JUNCTION) continue;
 
@@ -111,7 +125,7 @@ static PetscErrorCode FindParents(DPGGeometry geometry, PetscInt parent[])
     parent[root[!larger]] = root[larger];
     size[root[larger]] += size[root[!larger]];
   }
-  PetscCall(PetscFree3(size, by_length, length));
+  PetscCall(PetscFree2(size, by_length));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -120,10 +134,11 @@ static PetscErrorCode AssembleP(DPGMesh mesh, const DPGPort port[], Mat *P)
 {
   const PetscInt njunctions = mesh->geometry->topology.njunctions;
   const PetscInt per_row    = 2 * (ilogb((PetscReal)njunctions) + 1); /* two junctions, with their ancestors */
-  PetscInt      *parent, first_row;
+  PetscInt      *parent, *column, first_row;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc1(njunctions, &parent));
+  PetscCall(PetscMalloc2(njunctions, &parent, njunctions, &column));
+  DPGNumberJunctionsAlongMesh(mesh->geometry, column);
   PetscCall(FindParents(mesh->geometry, parent));
   PetscCall(MatCreateAIJ(mesh->comm, TERMS * mesh->nstretches, PETSC_DECIDE, PETSC_DETERMINE, njunctions, per_row, NULL, per_row, NULL, P));
   PetscCall(MatGetOwnershipRange(*P, &first_row, NULL));
@@ -136,11 +151,11 @@ static PetscErrorCode AssembleP(DPGMesh mesh, const DPGPort port[], Mat *P)
       for (int side = 0; side < 2; side++) {
         if (term[t].of_end[side] == 0) continue;
         for (PetscInt j = branch->end[side].junction; j != NO_PARENT; j = parent[j])
-          PetscCall(MatSetValue(*P, first_row + TERMS * s + t, j, term[t].of_end[side], ADD_VALUES));
+          PetscCall(MatSetValue(*P, first_row + TERMS * s + t, column[j], term[t].of_end[side], ADD_VALUES));
       }
     }
   }
-  PetscCall(PetscFree(parent));
+  PetscCall(PetscFree2(parent, column));
   PetscCall(MatAssemblyBegin(*P, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(*P, MAT_FINAL_ASSEMBLY));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -166,24 +181,23 @@ static PetscErrorCode SetTerms(DPGJunctions junctions, const DPGPort port[], Ter
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* K = P' diag(weight) P. It scales the unknowns, in K and in P, so that K has ones on its diagonal. */
-static PetscErrorCode AssembleSystem(DPGJunctions junctions, const DPGPort port[], Mat *K)
+/* K = B'B, with B = diag(sqrt(weight)) P. It scales the unknowns, in K, B and P, so that K has ones on its diagonal. */
+static PetscErrorCode AssembleSystem(DPGJunctions junctions, const DPGPort port[], Mat *B, Mat *K)
 {
   Vec scale = junctions->x;
-  Mat weighted;
 
   PetscFunctionBegin;
   PetscCall(SetTerms(junctions, port, ROOTS_OF_WEIGHTS));
-  PetscCall(MatDuplicate(junctions->P, MAT_COPY_VALUES, &weighted));
-  PetscCall(MatDiagonalScale(weighted, junctions->terms, NULL));
-  PetscCall(MatTransposeMatMult(weighted, weighted, MAT_INITIAL_MATRIX, PETSC_DEFAULT, K));
+  PetscCall(MatDuplicate(junctions->P, MAT_COPY_VALUES, B));
+  PetscCall(MatDiagonalScale(*B, junctions->terms, NULL));
+  PetscCall(MatTransposeMatMult(*B, *B, MAT_INITIAL_MATRIX, PETSC_DEFAULT, K));
   PetscCall(MatProductClear(*K));
-  PetscCall(MatDestroy(&weighted));
 
   PetscCall(MatGetDiagonal(*K, scale));
   PetscCall(VecSqrtAbs(scale));
   PetscCall(VecReciprocal(scale));
   PetscCall(MatDiagonalScale(*K, scale, scale));
+  PetscCall(MatDiagonalScale(*B, NULL, scale));
   PetscCall(MatDiagonalScale(junctions->P, NULL, scale));
   PetscCall(VecZeroEntries(junctions->x)); /* it may serve as a first guess */
   PetscCall(MatSetOption(*K, MAT_SPD, PETSC_TRUE));
@@ -191,33 +205,12 @@ static PetscErrorCode AssembleSystem(DPGJunctions junctions, const DPGPort port[
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The root of a tree couples to its whole network. A minimum degree ordering copes with such rows, and nested dissection does not. */
-static PetscErrorCode UseCholesky(KSP ksp)
-{
-  PC  pc;
-  KSP on_each_rank;
-
-  PetscFunctionBegin;
-  PetscCall(KSPSetType(ksp, KSPPREONLY));
-  PetscCall(KSPGetPC(ksp, &pc));
-  PetscCall(PCSetType(pc, PCREDUNDANT));
-  PetscCall(PCRedundantGetKSP(pc, &on_each_rank));
-  PetscCall(KSPGetPC(on_each_rank, &pc));
-  PetscCall(PCSetType(pc, PCCHOLESKY));
-#if defined(PETSC_HAVE_SUITESPARSE)
-  PetscCall(PCFactorSetMatOrderingType(pc, MATORDERINGAMD));
-#else
-  PetscCall(PCFactorSetMatOrderingType(pc, MATORDERINGQMD));
-#endif
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Only the default preconditioner is known to be exact, so any other comes with conjugate gradients. */
-static PetscErrorCode CreateSolver(KSP gram, KSP *ksp)
+/* Only the default preconditioner is known to be exact, so one that the user has chosen comes with conjugate gradients. */
+static PetscErrorCode CreateSolver(KSP gram, KSP *ksp, PetscBool *chosen)
 {
   const char *sibling;
   char        prefix[256];
-  PetscBool   has_suffix, chosen;
+  PetscBool   has_suffix;
 
   PetscFunctionBegin;
   PetscCall(KSPGetOptionsPrefix(gram, &sibling));
@@ -229,19 +222,20 @@ static PetscErrorCode CreateSolver(KSP gram, KSP *ksp)
   PetscCall(KSPCreate(PetscObjectComm((PetscObject)gram), ksp));
   PetscCall(KSPSetOptionsPrefix(*ksp, prefix));
   PetscCall(KSPSetTolerances(*ksp, iterative_tolerance, 0, PETSC_DEFAULT, PETSC_DEFAULT));
-  PetscCall(PetscOptionsHasName(NULL, prefix, "-pc_type", &chosen));
-  if (chosen) PetscCall(KSPSetType(*ksp, KSPCG));
-  else PetscCall(UseCholesky(*ksp));
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-pc_type", chosen));
+  if (*chosen) PetscCall(KSPSetType(*ksp, KSPCG));
+  else PetscCall(DPGCholeskyUseRedundant(*ksp, NULL));
   PetscCall(KSPSetFromOptions(*ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode DPGJunctionsListOptions(KSP gram)
 {
-  KSP ksp;
+  PetscBool chosen;
+  KSP       ksp;
 
   PetscFunctionBegin;
-  PetscCall(CreateSolver(gram, &ksp));
+  PetscCall(CreateSolver(gram, &ksp, &chosen));
   PetscCall(KSPDestroy(&ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -249,20 +243,23 @@ PetscErrorCode DPGJunctionsListOptions(KSP gram)
 PetscErrorCode DPGJunctionsCreate(DPGMesh mesh, const DPGPort port[], KSP gram, DPGJunctions *created)
 {
   DPGJunctions junctions;
-  Mat          K;
+  PetscBool    chosen;
+  Mat          B, K;
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&junctions));
   *created        = junctions;
   junctions->mesh = mesh;
-  PetscCall(CreateSolver(gram, &junctions->ksp));
+  PetscCall(CreateSolver(gram, &junctions->ksp, &chosen));
   PetscCall(DPGEventBegin("DPGJunctionSetUp"));
   PetscCall(AssembleP(mesh, port, &junctions->P));
   PetscCall(MatCreateVecs(junctions->P, &junctions->x, &junctions->terms));
   PetscCall(VecDuplicate(junctions->x, &junctions->b));
-  PetscCall(AssembleSystem(junctions, port, &K));
+  PetscCall(AssembleSystem(junctions, port, &B, &K));
   PetscCall(KSPSetOperators(junctions->ksp, K, K));
   PetscCall(MatDestroy(&K));
+  if (!chosen) PetscCall(DPGCholeskyDissectIfBetter(junctions->ksp, B));
+  PetscCall(MatDestroy(&B));
   PetscCall(KSPSetUp(junctions->ksp));
   PetscCall(DPGEventEnd("DPGJunctionSetUp"));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,6 +1,6 @@
 /*
   sigma_hat at the junctions, from Kirchhoff's law for v: a sparse symmetric positive definite system with one unknown per
-  junction. It is solved in every product with the Schur complement, by default with a Cholesky factor that each rank holds.
+  junction. It is solved in every product with the Schur complement, by default with a Cholesky factor: see solver/cholesky.h.
 */
 #pragma once
 

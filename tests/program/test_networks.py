@@ -83,6 +83,27 @@ def test_other_solvers_agree_and_are_shown(dpgbem, options, pc, ranks):
     assert [last["moment"], last["estimate"]] == pytest.approx([expected["moment"], expected["estimate"]], rel=1e-9)
 
 
+@every_rank_count
+def test_divided_factors_leave_a_square_with_inner_walls_as_it_is(dpgbem, ranks):
+    """The fluid inside is at rest. Two of the walls are 1e-9 apart at one end."""
+    geometry = dpgbem.write("walls.txt", SQUARE, [0.5, 0.5 + 1j], [0.25j, 0.5 + 0.5j], [0.5 + 0.500000001j, 1 + 0.75j])
+    options = "-dpg_adapt_rtol 1e-9 -junction_dissect -pc_dpg_regions_dissect -junction_ksp_error_if_not_converged -dpg_view"
+    assert dpgbem(f"-dpg_geometry {geometry} {LOAD} {options}", ranks)[-1]["moment"] == pytest.approx(SQUARE_MOMENT, rel=1e-9)
+    assert "nested dissection" in dpgbem.stdout
+
+
+@pytest.mark.parametrize("load", [LOAD, "-dpg_equation elasticity -dpg_stress 1,2,0.5"])
+def test_the_divided_factor_of_the_regions_is_the_same_preconditioner(dpgbem, load):
+    lines = [[k + 0j, k + 5j] for k in range(6)] + [[k * 1j, 5 + k * 1j] for k in range(6)]
+    problem = f"-dpg_geometry {dpgbem.write('grid.txt', *lines)} {load} -dpg_adapt_type none -ksp_monitor -log_view"
+    residuals = []
+    for divided in False, True:
+        dpgbem.run(f"{problem} -pc_dpg_regions_dissect {divided}", 3)
+        residuals.append([float(norm) for norm in re.findall(r"KSP Residual norm (\S+)", dpgbem.stdout)[:4]])
+        assert ("DPGDissect" in dpgbem.stdout) == divided
+    assert len(residuals[0]) == 4 and residuals[1] == pytest.approx(residuals[0], rel=1e-8)
+
+
 def test_a_failed_solve_of_the_junctions_is_an_error(dpgbem):
     problem = f"-dpg_geometry {dpgbem.write('mixed.txt', *MIXED)} {LOAD}"
     dpgbem.refused(f"{problem} -junction_pc_type none -junction_ksp_max_it 1", "junction values", "-junction_ksp_")

@@ -219,6 +219,14 @@ static void RandomLattices(void **state)
   for (PetscInt seed = 0; seed < 2; seed++) CheckBothNorms((Scene){.shape = SCENE_LATTICE, .size = 5, .seed = seed, .splits = 3}, 0, 1);
 }
 
+static void NetworksWithTheFactorDividedAmongTheRanks(void **state)
+{
+  assert_petsc(PetscOptionsSetValue(NULL, "-junction_dissect", "true"));
+  NetworksWithBranchesDownTo1e9(state);
+  RandomLattices(state);
+  assert_petsc(PetscOptionsClearValue(NULL, "-junction_dissect"));
+}
+
 /* The Legendre coefficients of chi_r */
 static Vec CreateNullVector(DPGMesh mesh, PetscInt region)
 {
@@ -347,6 +355,7 @@ int main(int argc, char **argv)
     cmocka_unit_test(ALoopWithMixedDegrees),
     cmocka_unit_test(NetworksWithBranchesDownTo1e9),
     cmocka_unit_test(RandomLattices),
+    cmocka_unit_test(NetworksWithTheFactorDividedAmongTheRanks),
 #if defined(DPG_HAVE_SLEPC)
     cmocka_unit_test(TheConstantsOfNetworksMatchADenseEigensolver),
 #endif

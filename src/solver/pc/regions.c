@@ -1,6 +1,7 @@
-/* H is sparse, with a row for each null vector. Like the topology, its Cholesky factor is held by every rank. */
+/* H is sparse, with a row for each null vector. It is solved with a Cholesky factor: see solver/cholesky.h. */
 #include "solver/pc/regions.h"
 #include "solver/bending.h"
+#include "solver/cholesky.h"
 
 struct DPGRegionsData {
   Mat Y;
@@ -44,60 +45,63 @@ static PetscErrorCode DivideByRootOfL(DPGForm form, Mat Y)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateCholesky(Mat H, KSP *ksp)
+/* A solver for B'B */
+static PetscErrorCode CreateCholesky(Mat B, KSP *ksp)
 {
-  KSP on_each_rank;
-  PC  pc;
+  Mat product;
+  PC  factor;
 
   PetscFunctionBegin;
-  PetscCall(KSPCreate(PetscObjectComm((PetscObject)H), ksp));
+  PetscCall(MatTransposeMatMult(B, B, MAT_INITIAL_MATRIX, PETSC_DEFAULT, &product));
+  PetscCall(MatProductClear(product));
+  PetscCall(KSPCreate(PetscObjectComm((PetscObject)B), ksp));
   PetscCall(KSPSetOptionsPrefix(*ksp, "pc_dpg_regions_")); /* keeps it from reading the options of other solvers */
-  PetscCall(KSPSetOperators(*ksp, H, H));
-  PetscCall(KSPSetType(*ksp, KSPPREONLY));
-  PetscCall(KSPGetPC(*ksp, &pc));
-  PetscCall(PCSetType(pc, PCREDUNDANT));
-  PetscCall(PCRedundantGetKSP(pc, &on_each_rank));
-  PetscCall(KSPGetPC(on_each_rank, &pc));
-  PetscCall(PCSetType(pc, PCCHOLESKY));
-  PetscCall(PCFactorSetMatOrderingType(pc, MATORDERINGND));
-  PetscCall(PCFactorSetZeroPivot(pc, 0)); /* the diagonal of H is length/L, and the user may give any L */
+  PetscCall(KSPSetOperators(*ksp, product, product));
+  PetscCall(MatDestroy(&product));
+  PetscCall(DPGCholeskyUseRedundant(*ksp, &factor));
+  PetscCall(PCFactorSetZeroPivot(factor, 0)); /* the diagonal of H is length/L, and the user may give any L */
+  PetscCall(DPGCholeskyDissectIfBetter(*ksp, B));
   PetscCall(KSPSetUp(*ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The test functions of each null field overlap as those of the first translation do. G gets the pattern of H. */
-static PetscErrorCode CreateMiddle(PetscInt nullity, Mat H, KSP *ksp)
+/*
+  The test functions of each null field overlap as those of the first translation do. So G = T'T, where T has a copy of the first
+  translation's columns of Y for each null field j, in rows of its own: T(nullity i + j, nullity r + j) = Y(i, nullity r).
+*/
+static PetscErrorCode CreateMiddle(PetscInt nullity, Mat Y, KSP *ksp)
 {
-  PetscInt first, end;
-  Mat      G;
+  const PetscInt per_row = 2; /* the regions on the two sides */
+  PetscInt       first, end, columns;
+  Mat            T;
 
   PetscFunctionBegin;
-  PetscCall(MatDuplicate(H, MAT_DO_NOT_COPY_VALUES, &G));
-  PetscCall(MatGetOwnershipRange(H, &first, &end));
+  PetscCall(MatGetOwnershipRange(Y, &first, &end));
+  PetscCall(MatGetLocalSize(Y, NULL, &columns));
+  PetscCall(MatCreateAIJ(PetscObjectComm((PetscObject)Y), nullity * (end - first), columns, PETSC_DETERMINE, PETSC_DETERMINE, per_row, NULL,
+                         per_row, NULL, &T));
   for (PetscInt row = first; row < end; row++) {
     const PetscInt    *column;
     const PetscScalar *value;
     PetscInt           n;
 
-    if (row % nullity) continue;
-    PetscCall(MatGetRow(H, row, &n, &column, &value));
+    PetscCall(MatGetRow(Y, row, &n, &column, &value));
     for (PetscInt k = 0; k < n; k++) {
-      for (PetscInt j = 0; j < nullity && column[k] % nullity == 0; j++)
-        PetscCall(MatSetValue(G, row + j, column[k] + j, value[k], INSERT_VALUES));
+      if (column[k] % nullity || value[k] == 0) continue;
+      for (PetscInt j = 0; j < nullity; j++) PetscCall(MatSetValue(T, nullity * row + j, column[k] + j, value[k], INSERT_VALUES));
     }
-    PetscCall(MatRestoreRow(H, row, &n, &column, &value));
+    PetscCall(MatRestoreRow(Y, row, &n, &column, &value));
   }
-  PetscCall(MatAssemblyBegin(G, MAT_FINAL_ASSEMBLY));
-  PetscCall(MatAssemblyEnd(G, MAT_FINAL_ASSEMBLY));
-  PetscCall(CreateCholesky(G, ksp));
-  PetscCall(MatDestroy(&G));
+  PetscCall(MatAssemblyBegin(T, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(T, MAT_FINAL_ASSEMBLY));
+  PetscCall(CreateCholesky(T, ksp));
+  PetscCall(MatDestroy(&T));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode DPGRegionsCreate(DPGForm form, DPGRegions *created)
 {
   DPGRegions regions;
-  Mat        H;
 
   PetscFunctionBegin;
   *created = NULL;
@@ -106,11 +110,10 @@ PetscErrorCode DPGRegionsCreate(DPGForm form, DPGRegions *created)
   regions = *created;
   PetscCall(DPGNullSpaceCreateMatrix(form->null_space, &regions->Y));
   PetscCall(DivideByRootOfL(form, regions->Y));
-  PetscCall(MatTransposeMatMult(regions->Y, regions->Y, MAT_INITIAL_MATRIX, PETSC_DEFAULT, &H));
-  PetscCall(CreateCholesky(H, &regions->ksp));
-  if (DPGKernelBends(form->op->kernel)) PetscCall(CreateMiddle(form->op->kernel->nullity, H, &regions->middle));
-  PetscCall(MatCreateVecs(H, &regions->x, &regions->b));
-  PetscCall(MatDestroy(&H));
+  PetscCall(CreateCholesky(regions->Y, &regions->ksp));
+  if (DPGKernelBends(form->op->kernel)) PetscCall(CreateMiddle(form->op->kernel->nullity, regions->Y, &regions->middle));
+  PetscCall(MatCreateVecs(regions->Y, &regions->x, NULL));
+  PetscCall(VecDuplicate(regions->x, &regions->b));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
