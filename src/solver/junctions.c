@@ -129,18 +129,41 @@ static PetscErrorCode FindParents(DPGGeometry geometry, PetscInt parent[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* An empty P. A row has room for the junctions at both ends of its branch with their ancestors, in this rank's columns and in the others.
+ */
+static PetscErrorCode CreateP(DPGMesh mesh, const PetscInt parent[], Mat *P)
+{
+  const PetscInt rows    = TERMS * mesh->nstretches;
+  PetscInt       columns = mesh->geometry->topology.njunctions, own_columns = PETSC_DECIDE, *own, *other;
+
+  PetscFunctionBegin;
+  PetscCall(PetscSplitOwnership(mesh->comm, &own_columns, &columns));
+  PetscCall(PetscMalloc2(rows, &own, rows, &other));
+  for (PetscInt row = 0; row < rows; row++) {
+    PetscInt count = 0;
+
+    for (int side = 0; side < 2; side++) {
+      for (PetscInt j = BranchOf(mesh, row / TERMS)->end[side].junction; j >= 0; j = parent[j]) count++;
+    }
+    own[row]   = PetscMin(count, own_columns);
+    other[row] = PetscMin(count, columns - own_columns);
+  }
+  PetscCall(MatCreateAIJ(mesh->comm, rows, own_columns, PETSC_DETERMINE, columns, 0, own, 0, other, P));
+  PetscCall(PetscFree2(own, other));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The value at a junction is the sum of x over it and its ancestors. In s0 - T s1, those that both share get the small 1 - T. */
 static PetscErrorCode AssembleP(DPGMesh mesh, const DPGPort port[], Mat *P)
 {
   const PetscInt njunctions = mesh->geometry->topology.njunctions;
-  const PetscInt per_row    = 2 * (ilogb((PetscReal)njunctions) + 1); /* two junctions, with their ancestors */
   PetscInt      *parent, *column, first_row;
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc2(njunctions, &parent, njunctions, &column));
   DPGNumberJunctionsAlongMesh(mesh->geometry, column);
   PetscCall(FindParents(mesh->geometry, parent));
-  PetscCall(MatCreateAIJ(mesh->comm, TERMS * mesh->nstretches, PETSC_DECIDE, PETSC_DETERMINE, njunctions, per_row, NULL, per_row, NULL, P));
+  PetscCall(CreateP(mesh, parent, P));
   PetscCall(MatGetOwnershipRange(*P, &first_row, NULL));
   for (PetscInt s = 0; s < mesh->nstretches; s++) {
     const DPGBranch *branch = BranchOf(mesh, s);
