@@ -6,8 +6,8 @@
 /* A subdomain is solved twice, on the way up and down, and to set up once for each unknown of its border. So fewer ranks gain nothing. */
 static const PetscMPIInt fewest_ranks = 4;
 
-/* With fewer unknowns a whole solve takes about 0.1 ms, which is no more than the messages up and down the tree. */
-static const PetscInt fewest_unknowns = 4000;
+/* With fewer unknowns a whole solve takes under 0.05 ms. The further messages of a divided one cost as much as it could save. */
+static const PetscInt fewest_unknowns = 2000;
 
 /*
   If the ranks do not cut the network along short lines, the dense matrices outgrow the whole sparse factor. With that, a rank holds about
