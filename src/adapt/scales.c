@@ -11,31 +11,44 @@ static const PetscReal slack = 4;
 /* One step halves no more often, since the focus of the halvings is a double. */
 enum { MAX_SPLITS = 40 };
 
+/* A rank needs the local sizes of its own vertices and of those nearby, so it has room for a few times its share. */
+enum { SHARES_OF_VERTICES = 4 };
+
+typedef struct {
+  PetscInt  vertex;
+  PetscReal size; /* 0 in an empty slot */
+} Slot;
+
 struct DPGScalesData {
   DPGGeometry geometry;
   DPGSpots    corners; /* all vertices but the straight ones, which make nothing singular */
-  PetscReal  *size;    /* [vertices] the local size, or 0 until this rank needs it */
+  PetscInt    nslots;
+  Slot       *slot; /* [vertex % nslots] the last local size that was needed */
 };
 
-PetscErrorCode DPGScalesCreate(DPGGeometry geometry, DPGScales *scales)
+PetscErrorCode DPGScalesCreate(MPI_Comm comm, DPGGeometry geometry, DPGScales *scales)
 {
   const PetscInt nvertices = geometry->start[geometry->nbranches];
   PetscInt       n         = 0;
+  PetscMPIInt    rank, ranks;
   DPGSpot       *spot;
 
   PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
   PetscCall(PetscNew(scales));
   (*scales)->geometry = geometry;
-  PetscCall(PetscCalloc1(nvertices, &(*scales)->size));
-  PetscCall(PetscMalloc1(nvertices, &spot));
-  for (PetscInt b = 0; b < geometry->nbranches; b++) {
+  (*scales)->nslots   = nvertices / PetscMax(ranks / SHARES_OF_VERTICES, 1) + 1;
+  PetscCall(PetscCalloc1((*scales)->nslots, &(*scales)->slot));
+  PetscCall(PetscMalloc1(rank == 0 ? nvertices : 0, &spot));
+  for (PetscInt b = 0; b < geometry->nbranches && rank == 0; b++) {
     for (PetscInt v = geometry->start[b]; v < geometry->start[b + 1]; v++) {
       const PetscReal *xy = DPGVertexPosition(geometry, v);
 
       if (DPGVertexTurn(geometry, b, v) != 0) spot[n++] = (DPGSpot){{xy[0], xy[1]}, v};
     }
   }
-  PetscCall(DPGSpotsCreate(n, spot, &(*scales)->corners));
+  PetscCall(DPGSpotsCreate(comm, n, spot, &(*scales)->corners));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -44,15 +57,17 @@ PetscErrorCode DPGScalesDestroy(DPGScales *scales)
   PetscFunctionBegin;
   if (!*scales) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(DPGSpotsDestroy(&(*scales)->corners));
-  PetscCall(PetscFree((*scales)->size));
+  PetscCall(PetscFree((*scales)->slot));
   PetscCall(PetscFree(*scales));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscReal DPGScalesLocalSize(DPGScales scales, PetscInt vertex)
 {
-  if (scales->size[vertex] == 0) scales->size[vertex] = DPGLocalSize(scales->geometry, vertex);
-  return scales->size[vertex];
+  Slot *slot = &scales->slot[vertex % scales->nslots];
+
+  if (slot->size == 0 || slot->vertex != vertex) *slot = (Slot){vertex, DPGLocalSize(scales->geometry, vertex)};
+  return slot->size;
 }
 
 /* d + l */

@@ -10,8 +10,8 @@
 
 typedef struct DPGScalesData *DPGScales;
 
-/* Not collective. The geometry is borrowed. */
-PetscErrorCode DPGScalesCreate(DPGGeometry geometry, DPGScales *scales);
+/* The geometry is borrowed. */
+PetscErrorCode DPGScalesCreate(MPI_Comm comm, DPGGeometry geometry, DPGScales *scales);
 PetscErrorCode DPGScalesDestroy(DPGScales *scales);
 /* Not collective. The local size l at a vertex: its distance from the nearest other vertex or edge */
 PetscReal DPGScalesLocalSize(DPGScales scales, PetscInt vertex);

@@ -1,5 +1,6 @@
 /* A k-d tree: each cell is cut in the middle of its longer side. */
 #include "adapt/spots.h"
+#include "base/shared.h"
 #include "geometry/edge.h"
 
 enum { LEAF_SPOTS = 8 };
@@ -12,9 +13,10 @@ typedef struct {
 } Cell;
 
 struct DPGSpotsData {
-  DPGSpot *spot;
-  PetscInt ncells;
-  Cell    *cell;
+  DPGSpot  *spot;
+  PetscInt  ncells;
+  Cell     *cell;
+  DPGShared shared; /* owns both arrays */
 };
 
 /* Moves the spots whose coordinate is at most the cut to the front, and returns where the others begin. */
@@ -52,13 +54,25 @@ static void AddCell(DPGSpots spots, PetscInt first, PetscInt end)
   AddCell(spots, middle, end);
 }
 
-PetscErrorCode DPGSpotsCreate(PetscInt n, DPGSpot spot[], DPGSpots *spots)
+PetscErrorCode DPGSpotsCreate(MPI_Comm comm, PetscInt n, DPGSpot spot[], DPGSpots *created)
 {
+  PetscMPIInt rank;
+  DPGSpots    spots;
+
   PetscFunctionBegin;
-  PetscCall(PetscNew(spots));
-  PetscCall(PetscMalloc1(2 * (size_t)n, &(*spots)->cell));
-  (*spots)->spot = spot;
-  if (n > 0) AddCell(*spots, 0, n);
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  PetscCall(PetscNew(&spots));
+  *created = spots;
+  if (rank == 0) {
+    spots->spot = spot;
+    PetscCall(PetscMalloc1(2 * (size_t)n, &spots->cell));
+    if (n > 0) AddCell(spots, 0, n);
+  } else PetscCall(PetscFree(spot));
+  PetscCallMPI(MPI_Bcast(&n, 1, MPIU_INT, 0, comm));
+  PetscCallMPI(MPI_Bcast(&spots->ncells, 1, MPIU_INT, 0, comm));
+
+  const DPGSharedArray arrays[] = {DPGSharedArrayOf(spots->spot, n), DPGSharedArrayOf(spots->cell, spots->ncells)};
+  PetscCall(DPGSharedCreate(comm, (int)PETSC_STATIC_ARRAY_LENGTH(arrays), arrays, &spots->shared));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -66,8 +80,7 @@ PetscErrorCode DPGSpotsDestroy(DPGSpots *spots)
 {
   PetscFunctionBegin;
   if (!*spots) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscFree((*spots)->spot));
-  PetscCall(PetscFree((*spots)->cell));
+  PetscCall(DPGSharedDestroy(&(*spots)->shared));
   PetscCall(PetscFree(*spots));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

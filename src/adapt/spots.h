@@ -1,4 +1,4 @@
-/* A set of points in the plane that the mesh must heed: vertices, tips, or the user's points. Nothing here is collective. */
+/* A set of points in the plane that the mesh must heed: vertices, tips, or the user's points. A node holds it once. */
 #pragma once
 
 #include "mesh/mesh.h"
@@ -10,8 +10,8 @@ typedef struct {
 
 typedef struct DPGSpotsData *DPGSpots;
 
-/* Takes over the array, which must come from PetscMalloc(), and reorders it. */
-PetscErrorCode DPGSpotsCreate(PetscInt n, DPGSpot spot[], DPGSpots *spots);
+/* Only this function is collective. It takes over the array, which must come from PetscMalloc(). Only rank 0's spots count. */
+PetscErrorCode DPGSpotsCreate(MPI_Comm comm, PetscInt n, DPGSpot spot[], DPGSpots *spots);
 PetscErrorCode DPGSpotsDestroy(DPGSpots *spots);
 
 /* What a spot at this distance from an element costs. It is never less than the distance. */

@@ -38,7 +38,7 @@ struct DPGTargetsData {
   PetscReal   *slope;          /* at each point, what the error of the gradient is relative to, over F */
 };
 
-static PetscErrorCode CollectTips(DPGGeometry geometry, DPGSpots *tips)
+static PetscErrorCode CollectTips(MPI_Comm comm, DPGGeometry geometry, DPGSpots *tips)
 {
   PetscInt n = 0;
   DPGSpot *spot;
@@ -50,7 +50,7 @@ static PetscErrorCode CollectTips(DPGGeometry geometry, DPGSpots *tips)
 
     if (geometry->topology.branch[end / 2].end[end % 2].type == DPG_END_FREE) spot[n++] = (DPGSpot){{xy[0], xy[1]}, end};
   }
-  PetscCall(DPGSpotsCreate(n, spot, tips));
+  PetscCall(DPGSpotsCreate(comm, n, spot, tips));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -87,7 +87,7 @@ static PetscErrorCode CollectPoints(MPI_Comm comm, DPGGeometry geometry, const D
   PetscCall(PetscMalloc1(total, &spot));
   for (size_t j = 0; j < total; j++) spot[j] = (DPGSpot){{all[2 * j], all[2 * j + 1]}, (PetscInt)j};
   PetscCall(PetscFree(all));
-  PetscCall(DPGSpotsCreate((PetscInt)total, spot, &targets->points));
+  PetscCall(DPGSpotsCreate(comm, (PetscInt)total, spot, &targets->points));
   PetscCall(PetscMalloc1(total, &targets->slope));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -98,7 +98,7 @@ PetscErrorCode DPGTargetsCreate(MPI_Comm comm, DPGGeometry geometry, DPGScales s
   PetscCall(PetscNew(targets));
   (*targets)->scales = scales;
   (*targets)->flow   = wanted->flow;
-  if (wanted->tips && geometry->topology.nfree > 0) PetscCall(CollectTips(geometry, &(*targets)->tips));
+  if (wanted->tips && geometry->topology.nfree > 0) PetscCall(CollectTips(comm, geometry, &(*targets)->tips));
   PetscCall(CollectPoints(comm, geometry, wanted, *targets));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

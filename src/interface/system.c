@@ -11,7 +11,7 @@ static const PetscReal reuse = 30;
 PetscErrorCode DPGSetUpScales(DPG dpg)
 {
   PetscFunctionBegin;
-  if (!dpg->scales) PetscCall(DPGScalesCreate(dpg->geometry, &dpg->scales));
+  if (!dpg->scales) PetscCall(DPGScalesCreate(DPGComm(dpg), dpg->geometry, &dpg->scales));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
