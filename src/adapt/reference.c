@@ -2,6 +2,7 @@
 #include "adapt/indicator.h"
 #include "adapt/ripples.h"
 #include "solver/pc/pc.h"
+#include "solver/stacked.h"
 
 /* Where phi is analytic, a degree divides the error by about 6. At a tip, a halving divides the errors of the results by 2. */
 enum { MORE_DEGREES = 2, MORE_SPLITS = 3 };
@@ -174,6 +175,25 @@ static PetscErrorCode MeasureSlowModes(const Work *work, const DPGLoad load[], D
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The level's phi are the first guesses. Two loads may then take most of their iterations together. */
+static PetscErrorCode Guess(const Work *work, PetscReal amplification, DPGLevel *reference, PetscBool *interrupted)
+{
+  const DPGSolveRequest request = {PETSC_TRUE, work->problem->precision.solve, amplification, work->problem->interrupt};
+  DPGSolveReport        report  = {0};
+  PetscBool             stacked = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  for (PetscInt k = 0; k < reference->nloads; k++) {
+    PetscCall(VecDuplicate(work->carried[k], &reference->solution[k].phi));
+    PetscCall(VecCopy(work->carried[k], reference->solution[k].phi));
+  }
+  if (reference->nloads == 2 && !work->problem->flow) PetscCall(DPGStackingPays(work->system, &stacked));
+  if (stacked) PetscCall(DPGSolveStacked(work->system, work->loads, &request, reference->solution, &report));
+  reference->record.iterations += report.iterations;
+  *interrupted = report.interrupted;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Solves for the load whose first component is k, and raises the comparison's shared errors to that load's. */
 static PetscErrorCode SolveLoad(const Work *work, PetscInt k, PetscReal amplification, DPGComparison *comparison, PetscBool *interrupted)
 {
@@ -184,10 +204,6 @@ static PetscErrorCode SolveLoad(const Work *work, PetscInt k, PetscReal amplific
   PetscReal             slow     = 0;
 
   PetscFunctionBegin;
-  for (PetscInt c = 0; c < DPGLevelComponents(work->level); c++) {
-    PetscCall(VecDuplicate(work->carried[k + c], &solution[c].phi));
-    PetscCall(VecCopy(work->carried[k + c], solution[c].phi));
-  }
   PetscCall(work->system->method->solve(work->system, &work->loads[k], &request, solution, &report));
   PetscCall(DPGLevelNorm(&comparison->reference, k, &sizes.norm));
   PetscCheck(isfinite(sizes.norm), work->mesh->comm, PETSC_ERR_NOT_CONVERGED, "The solution that estimates the errors is not finite");
@@ -257,6 +273,7 @@ static PetscErrorCode Compare(Work *work, const DPGRefinement plan[], DPGCompari
   PetscCall(CreateSystem(work));
   PetscCall(DPGLevelCreate(work->mesh, work->level->solid, nloads, &comparison->reference));
   PetscCall(DPGFlowBeginLevel(work->problem->flow, work->level, &comparison->reference));
+  PetscCall(Guess(work, amplification, &comparison->reference, &interrupted));
   for (PetscInt k = 0; k < nloads && !interrupted; k += components) PetscCall(SolveLoad(work, k, amplification, comparison, &interrupted));
   if (!interrupted) PetscCall(MeetKutta(work, amplification, comparison, &interrupted));
   if (interrupted) PetscFunctionReturn(PETSC_SUCCESS);

@@ -2,6 +2,7 @@
 #include "interface/object.h"
 #include "post/error.h"
 #include "solver/infsup.h"
+#include "solver/stacked.h"
 
 /* The relative tolerances of the KSP lie between these. */
 static const PetscReal finest_rtol = 5e-16, coarsest_rtol = 1e-6;
@@ -50,10 +51,17 @@ static PetscErrorCode SolveAndEstimate(DPG dpg, PetscBool have_guess, DPGLevel *
   const PetscReal     start      = MPI_Wtime();
   const PetscInt      components = DPGLevelComponents(level);
   PetscReal           error      = 0;
+  PetscBool           stacked    = PETSC_FALSE;
   DPGSolveRequest     request;
 
   PetscFunctionBegin;
   PetscCall(ComposeRequest(dpg, have_guess, &request));
+  if (level->nloads == 2 && !dpg->user_guess && !dpg->flow) PetscCall(DPGStackingPays(dpg->system, &stacked));
+  if (stacked) {
+    PetscCall(DPGSolveStacked(dpg->system, dpg->load, &request, level->solution, report));
+    if (report->interrupted) PetscFunctionReturn(PETSC_SUCCESS);
+    request.guess = PETSC_TRUE;
+  }
   for (PetscInt k = 0; k < level->nloads; k += components) {
     PetscCall(method->solve(dpg->system, &dpg->load[k], &request, &level->solution[k], report));
     if (report->interrupted) PetscFunctionReturn(PETSC_SUCCESS);

@@ -204,6 +204,17 @@ PetscErrorCode DPGMeshCreateVecOfSize(DPGMesh mesh, PetscInt n, Vec *v)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode DPGMeshCreateWindow(DPGMesh mesh, PetscInt n, Vec *v)
+{
+  PetscMPIInt size;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_size(mesh->comm, &size));
+  if (size > 1) PetscCall(VecCreateMPIWithArray(mesh->comm, 1, n, PETSC_DETERMINE, NULL, v));
+  else PetscCall(VecCreateSeqWithArray(mesh->comm, 1, n, NULL, v));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode DPGMeshCreateVec(DPGMesh mesh, PetscInt extra, Vec *v)
 {
   PetscFunctionBegin;

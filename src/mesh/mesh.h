@@ -109,6 +109,8 @@ static inline PetscInt DPGMeshDofs(DPGMesh mesh)
 PetscErrorCode DPGMeshCreateVec(DPGMesh mesh, PetscInt extra, Vec *v);
 /* A zeroed vector with n local entries */
 PetscErrorCode DPGMeshCreateVecOfSize(DPGMesh mesh, PetscInt n, Vec *v);
+/* The same without an array of its own, for VecPlaceArray() */
+PetscErrorCode DPGMeshCreateWindow(DPGMesh mesh, PetscInt n, Vec *v);
 /* Not collective. Copy between component c of a vector, as in mesh/layout.h, and a vector that holds it alone. */
 PetscErrorCode DPGVecGetComponent(Vec whole, PetscInt c, Vec part);
 PetscErrorCode DPGVecSetComponent(Vec whole, PetscInt c, Vec part);

@@ -8,7 +8,6 @@ PetscErrorCode DPGFormCreate(DPGOperator op, DPGTestSpace space, PetscInt enrich
   DPGMesh        mesh       = op->mesh;
   const PetscInt components = op->kernel->components;
   DPGForm        form;
-  PetscMPIInt    size;
 
   PetscFunctionBegin;
   PetscCheck(enrich >= 1, mesh->comm, PETSC_ERR_PLIB, "The test space must be richer than the trial space");
@@ -24,9 +23,7 @@ PetscErrorCode DPGFormCreate(DPGOperator op, DPGTestSpace space, PetscInt enrich
   PetscCall(DPGNullSpaceCreate(mesh, op->kernel, &form->null_space));
   if (form->null_space) PetscCall(PetscMalloc1(components * mesh->n, &form->null_modes));
   if (form->null_space && DPGKernelBends(op->kernel)) PetscCall(PetscMalloc1(components * mesh->n, &form->null_turns));
-  PetscCallMPI(MPI_Comm_size(mesh->comm, &size));
-  if (size > 1) PetscCall(VecCreateMPIWithArray(mesh->comm, 1, DPGLayoutSize(form->layout.tau), PETSC_DETERMINE, NULL, &form->tau));
-  else PetscCall(VecCreateSeqWithArray(mesh->comm, 1, DPGLayoutSize(form->layout.tau), NULL, &form->tau));
+  PetscCall(DPGMeshCreateWindow(mesh, DPGLayoutSize(form->layout.tau), &form->tau));
   *created = form;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

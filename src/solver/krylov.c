@@ -71,6 +71,14 @@ PetscErrorCode DPGKrylovCheck(KSP ksp, const char what[], PetscBool verify)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode DPGKrylovIsWatched(KSP ksp, PetscBool *watched)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsHasName(NULL, ((PetscObject)ksp)->prefix, "-ksp_converged_reason", watched));
+  if (ksp->numbermonitors || ksp->converged != KSPConvergedDefault || ksp->calc_sings || ksp->res_hist) *watched = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The residual of CG can rest for long before it falls again, so it gets this many iterations, and as many as it has had, to halve. */
 enum { PATIENCE = 300 };
 

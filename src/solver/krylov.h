@@ -12,6 +12,9 @@ PetscErrorCode DPGKrylovReset(KSP ksp);
 */
 PetscErrorCode DPGKrylovCheck(KSP ksp, const char what[], PetscBool verify);
 
+/* Not collective. Whether the user follows the iterations of each solve: by a monitor, a test, their outcome or their Ritz values */
+PetscErrorCode DPGKrylovIsWatched(KSP ksp, PetscBool *watched);
+
 /* Asks, collectively, whether the work should end now. A NULL poll never says so. */
 typedef struct {
   PetscErrorCode (*poll)(void *ctx, PetscBool *stop);

@@ -1,5 +1,6 @@
 #include "solver/schur.h"
 #include "base/guard.h"
+#include "operator/fmm/fmm.h"
 
 PetscErrorCode DPGSchurEliminate(DPGSchur schur, Vec b_sigma, Vec b_hat, Vec r, Vec s, Vec t)
 {
@@ -25,6 +26,25 @@ static PetscErrorCode Mult(Mat S, Vec x, Vec y)
   PetscCall(DPGFormMultPhiTranspose(schur->form, schur->t, y));
   schur->form->op->slack = 0;
   schur->slack           = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGSchurMultTwo(DPGSchur schur, const Vec x[2], const Vec test[2], const Vec y[2])
+{
+  DPGForm form = schur->form;
+
+  PetscFunctionBegin;
+  form->op->slack = schur->slack;
+  PetscCall(DPGOperatorFMMMultTwo(form->op, PETSC_FALSE, x, test));
+  for (int k = 0; k < 2; k++) {
+    PetscCall(DPGFormMultNullSpace(form, x[k], test[k]));
+    PetscCall(VecCopy(test[k], schur->r));
+    PetscCall(DPGSchurEliminate(schur, NULL, NULL, schur->r, schur->eliminated, test[k]));
+  }
+  PetscCall(DPGOperatorFMMMultTwo(form->op, PETSC_TRUE, test, y));
+  for (int k = 0; k < 2; k++) PetscCall(DPGFormMultNullSpaceTransposeAdd(form, test[k], y[k]));
+  form->op->slack = 0;
+  schur->slack    = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -23,6 +23,8 @@ typedef struct DPGSchurData {
 
 PetscErrorCode DPGSchurCreate(DPGForm form, DPGSchur *schur);
 PetscErrorCode DPGSchurDestroy(DPGSchur *schur);
+/* y[k] = S x[k] for two vectors, with a scalar kernel and the multipole operator. test are two test vectors, for work. */
+PetscErrorCode DPGSchurMultTwo(DPGSchur schur, const Vec x[2], const Vec test[2], const Vec y[2]);
 /* S with all its entries, as a dense matrix. The operator must be dense. */
 PetscErrorCode DPGSchurCreateExplicit(DPGSchur schur, Mat *S);
 

@@ -79,19 +79,43 @@ static PetscBool IsBreakdown(KSPConvergedReason reason)
   return (PetscBool)(reason == KSP_DIVERGED_ITS || reason == KSP_DIVERGED_INDEFINITE_MAT || reason == KSP_DIVERGED_INDEFINITE_PC);
 }
 
-/* Lets the later products of a solve have fewer digits, if its residual measures its error. */
-static PetscErrorCode AllowSlack(DPGSystem system, DPGKrylovWatch *watch)
+/* With our solver, CG's preconditioned residual measures its error. */
+static PetscErrorCode MeasuresError(KSP ksp, PetscBool *measures)
 {
-  KSP         ksp = system->settings.ksp;
   KSPNormType norm;
-  PetscBool   is_cg;
-  PC          pc;
+  PetscBool   is_cg, ours;
 
   PetscFunctionBegin;
+  PetscCall(IsOurSolver(ksp, &ours));
   PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPCG, &is_cg));
   PetscCall(KSPGetNormType(ksp, &norm));
-  if (!watch->impatient || !is_cg || norm != KSP_NORM_PRECONDITIONED) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(KSPGetPC(ksp, &pc));
+  *measures = (PetscBool)(ours && is_cg && norm == KSP_NORM_PRECONDITIONED);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DPGSystemHasPlainSolver(DPGSystem system, PetscBool *plain)
+{
+  PetscBool measures, watched;
+  PetscReal atol;
+
+  PetscFunctionBegin;
+  PetscCall(MeasuresError(system->settings.ksp, &measures));
+  PetscCall(DPGKrylovIsWatched(system->settings.ksp, &watched));
+  PetscCall(KSPGetTolerances(system->settings.ksp, NULL, &atol, NULL, NULL));
+  *plain = (PetscBool)(measures && !watched && atol == 0);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Lets the later products of a solve have fewer digits. */
+static PetscErrorCode AllowSlack(DPGSystem system, DPGKrylovWatch *watch)
+{
+  PetscBool measures;
+  PC        pc;
+
+  PetscFunctionBegin;
+  PetscCall(MeasuresError(system->settings.ksp, &measures));
+  if (!measures) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(KSPGetPC(system->settings.ksp, &pc));
   watch->slack = &system->schur->slack;
   watch->loss  = DPGPreconditionerGetLoss(pc);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -10,6 +10,8 @@
 
 /* The relative tolerance of a solve for phi, as long as nothing is known of the estimate */
 #define DPG_FIRST_RTOL 1e-10
+/* One run of the KSP is trusted to gain this factor. Beyond it, the residual that it updates drifts away from the true one. */
+#define DPG_PASS_REDUCTION 1e-11
 
 typedef struct DPGSystemData *DPGSystem;
 
@@ -78,6 +80,9 @@ PetscErrorCode DPGSystemCreateSolvers(MPI_Comm comm, KSP *ksp, KSP *gram);
 PetscErrorCode DPGSystemCreate(const DPGMethodOps *method, DPGMesh mesh, const DPGSystemSettings *settings, DPGSystem *system);
 /* Also frees what the KSP holds of the mesh. */
 PetscErrorCode DPGSystemDestroy(DPGSystem *system);
+
+/* Whether the KSP is the default but for its relative tolerance and the options of our preconditioner, and nobody watches it */
+PetscErrorCode DPGSystemHasPlainSolver(DPGSystem system, PetscBool *plain);
 
 /* For the methods: runs solve(ctx), which calls the system's KSP once, under the request's interrupt, and checks how it ended. */
 PetscErrorCode DPGSystemRunKSP(DPGSystem system, const DPGSolveRequest *request, PetscErrorCode (*solve)(void *), void *ctx,

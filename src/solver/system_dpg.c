@@ -2,8 +2,6 @@
 #include "solver/normal.h"
 #include "solver/system.h"
 
-/* One run of the KSP is trusted to gain this factor. Beyond it, the residual that it updates drifts away from the true one. */
-static const PetscReal pass_reduction = 1e-11;
 /* A correction that is not this much smaller than the one before is rounding error. */
 static const PetscReal least_contraction = 0.25;
 
@@ -61,7 +59,7 @@ static PetscErrorCode SolveEquations(void *ctx)
 static PetscErrorCode Refine(DPGSystem system, const DPGLoad *load, const DPGSolveRequest *request, Equations *correction, Vec phi,
                              DPGSolveReport *report)
 {
-  const PetscReal drift    = fmin(1, pass_reduction + 100 * PETSC_MACHINE_EPSILON * PetscSqr(request->amplification));
+  const PetscReal drift    = fmin(1, DPG_PASS_REDUCTION + 100 * PETSC_MACHINE_EPSILON * PetscSqr(request->amplification));
   PetscReal       previous = INFINITY, norm, size;
 
   PetscFunctionBegin;
@@ -69,7 +67,7 @@ static PetscErrorCode Refine(DPGSystem system, const DPGLoad *load, const DPGSol
   PetscCall(VecNorm(phi, NORM_2, &norm));
   for (;;) {
     PetscCall(DPGNormalDefect(system->schur, load, phi, correction->b));
-    PetscCall(KSPSetTolerances(correction->ksp, pass_reduction, request->accuracy * norm, PETSC_DEFAULT, PETSC_DEFAULT));
+    PetscCall(KSPSetTolerances(correction->ksp, DPG_PASS_REDUCTION, request->accuracy * norm, PETSC_DEFAULT, PETSC_DEFAULT));
     PetscCall(DPGSystemRunKSP(system, request, SolveEquations, correction, report));
     PetscCall(VecAXPY(phi, 1, correction->x));
     PetscCall(VecNorm(phi, NORM_2, &norm));

@@ -27,7 +27,7 @@ typedef struct {
   DPGUnequal       unequal;
   PetscInt         nparts;
   DPGNear          near[DPG_NPARTS];
-  DPGHalo          halo[2][DPG_MAX_COMPONENTS]; /* of phi, and of tau */
+  DPGHalo          halo[2][DPG_MAX_COMPONENTS]; /* of phi, and of tau; for each component, or for two vectors */
   DPGOperatorCache own_cache;                   /* if the caller gave none */
 } FMM;
 
@@ -36,7 +36,8 @@ typedef struct {
   DPGTerms       terms;
   PetscBool      transpose, stored; /* whether the blocks for these rows are stored */
   DPGBasis       basis;             /* of the result */
-  DPGHalo       *in;                /* [components] */
+  PetscInt       n;                 /* the components, or the vectors, that meet the near field together */
+  DPGHalo       *in;                /* [n] */
   PetscReal     *out[DPG_MAX_COMPONENTS];
   PetscReal     *negative; /* with two components, what is to be subtracted from the second */
   PetscReal     *scratch;
@@ -46,7 +47,7 @@ typedef struct {
 /* Where a part of the kernel takes each component, by the block [D + Re E, Im E; Im E, D - Re E] */
 static DPGNearVectors VectorsOfPart(const Product *product, PetscInt part)
 {
-  const PetscInt n = product->fmm->kernel->components;
+  const PetscInt n = product->n;
 
   if (part == DPG_PART_D) return (DPGNearVectors){n, product->in, {product->out[0], product->out[1]}};
   if (part == DPG_PART_REAL_E) return (DPGNearVectors){n, product->in, {product->out[0], product->negative}};
@@ -66,7 +67,7 @@ static PetscErrorCode NearField(void *context, PetscInt step, PetscInt steps)
     PetscCall(DPGNearMultLocal(&fmm->near[part], product->transpose, step, steps, &vectors));
   }
   if (step + 1 < steps) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt c = 0; c < fmm->kernel->components; c++) PetscCall(DPGHaloEnd(&product->in[c]));
+  for (PetscInt c = 0; c < product->n; c++) PetscCall(DPGHaloEnd(&product->in[c]));
   for (PetscInt part = 0; part < fmm->nparts; part++) {
     const DPGNearVectors vectors = VectorsOfPart(product, part);
 
@@ -94,19 +95,32 @@ static void VisitTarget(void *context, PetscInt target, PetscReal local[])
   }
 }
 
+static DPGBasis BasisOf(PetscBool tau, PetscInt enrich)
+{
+  return tau ? (DPGBasis){enrich, PETSC_FALSE} : (DPGBasis){0, PETSC_TRUE};
+}
+
+static Product ProductOf(DPGOperator op, PetscBool transpose, PetscInt enrich, PetscInt n)
+{
+  FMM *fmm = op->data;
+
+  return (Product){.fmm       = fmm,
+                   .terms     = DPGTermsFor(&fmm->accuracy, op->slack / fmm->loss),
+                   .transpose = transpose,
+                   .stored    = (PetscBool)(enrich == op->enrich),
+                   .basis     = BasisOf((PetscBool)!transpose, enrich),
+                   .n         = n,
+                   .in        = fmm->halo[transpose]};
+}
+
 static PetscErrorCode Apply(DPGOperator op, PetscBool transpose, PetscInt enrich, Vec x, Vec y)
 {
   FMM               *fmm        = op->data;
-  const DPGBasis     basis[2]   = {{0, PETSC_TRUE}, {enrich, PETSC_FALSE}};
-  Product            product    = {.fmm       = fmm,
-                                   .terms     = DPGTermsFor(&fmm->accuracy, op->slack / fmm->loss),
-                                   .transpose = transpose,
-                                   .stored    = (PetscBool)(enrich == fmm->near[0].enrich),
-                                   .basis     = basis[!transpose],
-                                   .in        = fmm->halo[transpose]};
+  const DPGBasis     basis      = BasisOf(transpose, enrich); /* of x */
+  Product            product    = ProductOf(op, transpose, enrich, fmm->kernel->components);
   const DPGFarClient client     = {&product, NearField, VisitTarget};
   const PetscInt     components = fmm->kernel->components;
-  const PetscInt     nin        = DPGLayoutSize(DPGMeshLayout(fmm->forest.mesh, basis[transpose].extra)); /* in each component */
+  const PetscInt     nin        = DPGLayoutSize(DPGMeshLayout(fmm->forest.mesh, basis.extra)); /* in each component */
   const PetscInt     nout       = DPGLayoutSize(DPGMeshLayout(fmm->forest.mesh, product.basis.extra));
   const PetscReal   *in;
   PetscReal         *out;
@@ -121,13 +135,43 @@ static PetscErrorCode Apply(DPGOperator op, PetscBool transpose, PetscInt enrich
     PetscCall(DPGHaloBegin(&product.in[c], in + c * nin));
   }
   PetscCall(PetscArrayzero(out, components * nout));
-  PetscCall(DPGFarApply(&fmm->far, product.terms, basis[transpose], in, components == 2 ? in + nin : NULL, &client));
+  PetscCall(DPGFarApply(&fmm->far, product.terms, basis, in, components == 2 ? in + nin : NULL, &client));
   for (PetscInt k = 0; k < nout && product.negative; k++) out[nout + k] -= product.negative[k];
   PetscCall(VecRestoreArrayWrite(y, &out));
   PetscCall(VecRestoreArrayRead(x, &in));
   PetscCall(PetscFree(product.negative));
   PetscCall(PetscFree(product.scratch));
   PetscCall(PetscLogFlops(product.flops));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The near field of both vectors goes with the far field of the first. */
+PetscErrorCode DPGOperatorFMMMultTwo(DPGOperator op, PetscBool transpose, const Vec x[2], const Vec y[2])
+{
+  FMM             *fmm   = op->data;
+  const DPGBasis   basis = BasisOf(transpose, op->enrich);
+  Product          first = ProductOf(op, transpose, op->enrich, 2), second = ProductOf(op, transpose, op->enrich, 1);
+  const PetscReal *in[2];
+
+  PetscFunctionBegin;
+  PetscCall(DPGEventBegin("DPGMultipole"));
+  second.in = &first.in[1];
+  if (!second.in->sf) PetscCall(DPGHaloCreate(&fmm->forest, basis.extra, second.in));
+  for (int k = 0; k < 2; k++) {
+    PetscCall(VecGetArrayRead(x[k], &in[k]));
+    PetscCall(VecGetArray(y[k], &first.out[k]));
+    PetscCall(DPGHaloBegin(&first.in[k], in[k]));
+    PetscCall(PetscArrayzero(first.out[k], DPGLayoutSize(DPGMeshLayout(op->mesh, first.basis.extra))));
+  }
+  second.out[0] = first.out[1];
+  PetscCall(DPGFarApply(&fmm->far, first.terms, basis, in[0], NULL, &(DPGFarClient){&first, NearField, VisitTarget}));
+  PetscCall(DPGFarApply(&fmm->far, second.terms, basis, in[1], NULL, &(DPGFarClient){&second, NULL, VisitTarget}));
+  for (int k = 0; k < 2; k++) {
+    PetscCall(VecRestoreArray(y[k], &first.out[k]));
+    PetscCall(VecRestoreArrayRead(x[k], &in[k]));
+  }
+  PetscCall(PetscLogFlops(first.flops + second.flops));
+  PetscCall(DPGEventEnd("DPGMultipole"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -208,7 +252,7 @@ static PetscErrorCode Destroy_FMM(DPGOperator op)
 
   PetscFunctionBegin;
   for (int side = 0; side < 2; side++) {
-    for (PetscInt c = 0; c < fmm->kernel->components; c++) PetscCall(DPGHaloDestroy(&fmm->halo[side][c]));
+    for (PetscInt c = 0; c < DPG_MAX_COMPONENTS; c++) PetscCall(DPGHaloDestroy(&fmm->halo[side][c]));
   }
   for (PetscInt part = 0; part < fmm->nparts; part++) PetscCall(DPGNearDestroy(&fmm->near[part]));
   PetscCall(DPGUnequalDestroy(&fmm->unequal));

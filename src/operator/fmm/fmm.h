@@ -14,3 +14,9 @@ typedef struct {
 
 /* Not collective */
 DPGFMMInfo DPGOperatorFMMGetInfo(DPGOperator op);
+
+/*
+  y[k] = D x[k], or the same with the transpose, for a scalar kernel. It reads each near block once for both. A vector for tau may be
+  longer on each rank, as a test vector is.
+*/
+PetscErrorCode DPGOperatorFMMMultTwo(DPGOperator op, PetscBool transpose, const Vec x[2], const Vec y[2]);

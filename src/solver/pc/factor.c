@@ -10,7 +10,7 @@ enum { LEAF_MODES = 48 }; /* a cluster with more coefficients is cut in two */
 */
 typedef struct Node {
   DPGArray     substitution;
-  PetscReal   *unknowns; /* (e, x, w), for work */
+  PetscReal   *unknowns; /* (e, x, w) of one vector after the other, for work */
   PetscInt     nkept;    /* how many of them are in (x, w), which the parent deals with */
   PetscReal   *parts;    /* the (x, w) of both children, for work; NULL in a leaf */
   PetscInt     first;    /* of a leaf: where its coefficients start in the vector of the leaves */
@@ -21,8 +21,8 @@ typedef struct Node {
 
 struct DPGFactorData {
   Node      *root;
-  Vec        leaves;  /* the coefficients of this rank's leaves */
-  VecScatter scatter; /* to leaves */
+  Vec        leaves[DPG_FACTOR_VECTORS]; /* the coefficients of this rank's leaves */
+  VecScatter scatter;                    /* to leaves */
 };
 
 typedef struct {
@@ -50,7 +50,8 @@ static PetscErrorCode AllocateWork(Builder *builder, const DPGReduced *reduced, 
   PetscFunctionBegin;
   node->nkept = reduced->R.local.n;
   /* The spare entries give even an empty node addresses to count from. */
-  PetscCall(PetscMalloc2(node->substitution.n + 1, &node->unknowns, node->child[0] ? node->substitution.m + 1 : 0, &node->parts));
+  PetscCall(PetscMalloc2(DPG_FACTOR_VECTORS * node->substitution.n + 1, &node->unknowns,
+                         node->child[0] ? DPG_FACTOR_VECTORS * node->substitution.m + 1 : 0, &node->parts));
   builder->info.skeleton = PetscMax(builder->info.skeleton, PetscMax(reduced->modes[DPG_COLUMNS].n, reduced->modes[DPG_ROWS].n));
   builder->info.bytes += (node->substitution.m + 1.0) * (node->substitution.n + 1.0) * sizeof(PetscReal);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -150,8 +151,8 @@ PetscErrorCode DPGFactorCreate(const DPGCoarse *coarse, const DPGPanels *panels,
   PetscCall(BuildShared(&builder, team, &all, &reduced, &f->root));
   PetscCall(DPGReducedDestroy(&reduced));
   PetscCall(ISCreateGeneral(PETSC_COMM_SELF, builder.n, builder.index, PETSC_OWN_POINTER, &index));
-  PetscCall(VecCreateSeq(PETSC_COMM_SELF, builder.n, &f->leaves));
-  PetscCall(VecScatterCreate(layout, index, f->leaves, NULL, &f->scatter));
+  for (int k = 0; k < DPG_FACTOR_VECTORS; k++) PetscCall(VecCreateSeq(PETSC_COMM_SELF, builder.n, &f->leaves[k]));
+  PetscCall(VecScatterCreate(layout, index, f->leaves[0], NULL, &f->scatter));
   PetscCall(ISDestroy(&index));
   PetscCallMPI(MPI_Allreduce(&builder.info.skeleton, &info->skeleton, 1, MPIU_INT, MPI_MAX, comm));
   PetscCallMPI(MPI_Allreduce(&builder.info.bytes, &info->bytes, 1, MPI_DOUBLE, MPI_SUM, comm));
@@ -177,22 +178,34 @@ PetscErrorCode DPGFactorDestroy(DPGFactor *factor)
   PetscFunctionBegin;
   if (!*factor) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(DestroyNode((*factor)->root));
-  PetscCall(VecDestroy(&(*factor)->leaves));
+  for (int k = 0; k < DPG_FACTOR_VECTORS; k++) PetscCall(VecDestroy(&(*factor)->leaves[k]));
   PetscCall(VecScatterDestroy(&(*factor)->scatter));
   PetscCall(PetscFree(*factor));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The (x, w) of a node */
-static PetscReal *KeptOf(const Node *node)
+/* The vectors of one solve: the coefficients of this rank's leaves */
+typedef struct {
+  PetscInt   n;
+  PetscReal *leaves[DPG_FACTOR_VECTORS];
+} Vectors;
+
+static PetscReal *UnknownsOf(const Node *node, PetscInt k)
 {
-  return node->unknowns + (node->substitution.n - node->nkept);
+  return node->unknowns + k * node->substitution.n;
+}
+
+/* Their (x, w) */
+static PetscReal *KeptOf(const Node *node, PetscInt k)
+{
+  return UnknownsOf(node, k) + (node->substitution.n - node->nkept);
 }
 
 /* What the substitution maps to: the (x, w) of the children, or a leaf's coefficients */
-static PetscReal *PartsOf(const Node *node, PetscReal leaves[])
+static PetscReal *PartsOf(const Node *node, const Vectors *vectors, PetscInt k)
 {
-  return node->child[0] || !node->substitution.m ? node->parts : leaves + node->first;
+  if (node->child[0]) return node->parts + k * node->substitution.m;
+  return node->substitution.m ? vectors->leaves[k] + node->first : NULL;
 }
 
 /* Where kept unknown i of child s lies among the parts */
@@ -202,61 +215,69 @@ static PetscInt PlaceOf(const Node *node, int s, PetscInt i)
 }
 
 /* Each rank of a team has a term of the parts. */
-static PetscErrorCode SumParts(const Node *node)
+static PetscErrorCode SumParts(const Node *node, PetscInt nvectors)
 {
   PetscFunctionBegin;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, node->parts, (PetscMPIInt)node->substitution.m, MPIU_REAL, MPI_SUM, node->team));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, node->parts, (PetscMPIInt)(nvectors * node->substitution.m), MPIU_REAL, MPI_SUM, node->team));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* E': applies the transposed substitutions, from the leaves up to the node. */
-static PetscErrorCode Ascend(const Node *node, PetscReal leaves[])
+static PetscErrorCode Ascend(const Node *node, const Vectors *vectors)
 {
-  PetscReal *parts = PartsOf(node, leaves);
-
   PetscFunctionBegin;
-  if (IsShared(node)) PetscCall(PetscArrayzero(parts, node->substitution.m));
+  if (IsShared(node)) PetscCall(PetscArrayzero(node->parts, vectors->n * node->substitution.m));
   for (int s = 0; s < 2 && node->child[s]; s++) {
-    const PetscReal *kept = KeptOf(node->child[s]);
+    PetscCall(Ascend(node->child[s], vectors));
+    for (PetscInt k = 0; k < vectors->n; k++) {
+      const PetscReal *kept  = KeptOf(node->child[s], k);
+      PetscReal       *parts = PartsOf(node, vectors, k);
 
-    PetscCall(Ascend(node->child[s], leaves));
-    for (PetscInt i = 0; i < node->child[s]->nkept; i++) parts[PlaceOf(node, s, i)] = kept[i];
+      for (PetscInt i = 0; i < node->child[s]->nkept; i++) parts[PlaceOf(node, s, i)] = kept[i];
+    }
   }
-  if (IsShared(node)) PetscCall(SumParts(node));
-  PetscCall(DPGArrayMultVector("T", node->substitution, parts, node->unknowns));
+  if (IsShared(node)) PetscCall(SumParts(node, vectors->n));
+  for (PetscInt k = 0; k < vectors->n; k++)
+    PetscCall(DPGArrayMultVector("T", node->substitution, PartsOf(node, vectors, k), UnknownsOf(node, k)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* E: applies the substitutions, from the node down. The second child goes first, because the processor's cache may still hold it. */
-static PetscErrorCode Descend(const Node *node, PetscReal leaves[])
+static PetscErrorCode Descend(const Node *node, const Vectors *vectors)
 {
-  PetscReal *parts = PartsOf(node, leaves);
-
   PetscFunctionBegin;
-  PetscCall(DPGArrayMultVector("N", node->substitution, node->unknowns, parts));
-  if (IsShared(node)) PetscCall(SumParts(node));
+  for (PetscInt k = 0; k < vectors->n; k++)
+    PetscCall(DPGArrayMultVector("N", node->substitution, UnknownsOf(node, k), PartsOf(node, vectors, k)));
+  if (IsShared(node)) PetscCall(SumParts(node, vectors->n));
   for (int s = 1; s >= 0; s--) {
     if (!node->child[s]) continue;
+    for (PetscInt k = 0; k < vectors->n; k++) {
+      const PetscReal *parts = PartsOf(node, vectors, k);
+      PetscReal       *kept  = KeptOf(node->child[s], k);
 
-    PetscReal *kept = KeptOf(node->child[s]);
-    for (PetscInt i = 0; i < node->child[s]->nkept; i++) kept[i] = parts[PlaceOf(node, s, i)];
-    PetscCall(Descend(node->child[s], leaves));
+      for (PetscInt i = 0; i < node->child[s]->nkept; i++) kept[i] = parts[PlaceOf(node, s, i)];
+    }
+    PetscCall(Descend(node->child[s], vectors));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DPGFactorSolve(DPGFactor factor, Vec b, Vec x)
+PetscErrorCode DPGFactorSolve(DPGFactor factor, PetscInt n, const Vec b[], const Vec x[])
 {
-  PetscScalar *leaves;
+  Vectors vectors = {.n = n};
 
   PetscFunctionBegin;
-  PetscCall(VecScatterBegin(factor->scatter, b, factor->leaves, INSERT_VALUES, SCATTER_FORWARD));
-  PetscCall(VecScatterEnd(factor->scatter, b, factor->leaves, INSERT_VALUES, SCATTER_FORWARD));
-  PetscCall(VecGetArray(factor->leaves, &leaves));
-  PetscCall(Ascend(factor->root, leaves));
-  PetscCall(Descend(factor->root, leaves));
-  PetscCall(VecRestoreArray(factor->leaves, &leaves));
-  PetscCall(VecScatterBegin(factor->scatter, factor->leaves, x, INSERT_VALUES, SCATTER_REVERSE));
-  PetscCall(VecScatterEnd(factor->scatter, factor->leaves, x, INSERT_VALUES, SCATTER_REVERSE));
+  for (PetscInt k = 0; k < n; k++) {
+    PetscCall(VecScatterBegin(factor->scatter, b[k], factor->leaves[k], INSERT_VALUES, SCATTER_FORWARD));
+    PetscCall(VecScatterEnd(factor->scatter, b[k], factor->leaves[k], INSERT_VALUES, SCATTER_FORWARD));
+    PetscCall(VecGetArray(factor->leaves[k], &vectors.leaves[k]));
+  }
+  PetscCall(Ascend(factor->root, &vectors));
+  PetscCall(Descend(factor->root, &vectors));
+  for (PetscInt k = 0; k < n; k++) {
+    PetscCall(VecRestoreArray(factor->leaves[k], &vectors.leaves[k]));
+    PetscCall(VecScatterBegin(factor->scatter, factor->leaves[k], x[k], INSERT_VALUES, SCATTER_REVERSE));
+    PetscCall(VecScatterEnd(factor->scatter, factor->leaves[k], x[k], INSERT_VALUES, SCATTER_REVERSE));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -12,6 +12,8 @@
 
 #include "solver/pc/reduce.h"
 
+#define DPG_FACTOR_VECTORS 2
+
 typedef struct DPGFactorData *DPGFactor;
 
 typedef struct {
@@ -22,5 +24,5 @@ typedef struct {
 /* layout is a vector of the panels' coefficients. */
 PetscErrorCode DPGFactorCreate(const DPGCoarse *coarse, const DPGPanels *panels, Vec layout, DPGFactor *factor, DPGFactorInfo *info);
 PetscErrorCode DPGFactorDestroy(DPGFactor *factor);
-/* x = C b */
-PetscErrorCode DPGFactorSolve(DPGFactor factor, Vec b, Vec x);
+/* x[k] = C b[k] for k < n <= DPG_FACTOR_VECTORS */
+PetscErrorCode DPGFactorSolve(DPGFactor factor, PetscInt n, const Vec b[], const Vec x[]);

@@ -22,9 +22,9 @@ typedef struct {
   PetscReal     thinness;  /* as found by the last set-up, or 0 */
   PetscReal     amplitude; /* the largest that it found */
   PetscReal     loss;
-  PetscReal     line_inverse; /* 1/alpha */
-  Mat           Z;            /* NULL without a coarse space */
-  Vec           b, x;         /* coarse */
+  PetscReal     line_inverse;                                 /* 1/alpha */
+  Mat           Z;                                            /* NULL without a coarse space */
+  Vec           b[DPG_FACTOR_VECTORS], x[DPG_FACTOR_VECTORS]; /* coarse */
   DPGFactor     factor;
   DPGFactorInfo info;
   DPGRegions    regions; /* NULL unless two regions share a border */
@@ -38,8 +38,10 @@ static PetscErrorCode PCReset_DPG(PC pc)
   PetscCall(DPGFactorDestroy(&dpg->factor));
   PetscCall(DPGRegionsDestroy(&dpg->regions));
   PetscCall(MatDestroy(&dpg->Z));
-  PetscCall(VecDestroy(&dpg->b));
-  PetscCall(VecDestroy(&dpg->x));
+  for (int k = 0; k < DPG_FACTOR_VECTORS; k++) {
+    PetscCall(VecDestroy(&dpg->b[k]));
+    PetscCall(VecDestroy(&dpg->x[k]));
+  }
   dpg->thinness = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -54,9 +56,11 @@ static PetscErrorCode CreateCoarseSolver(PC_DPG *dpg, const DPGPanels *panels)
   /* Among n regions that share borders, the rows have a singular value near 1/sqrt(n). It must not fall below the tolerance. */
   coarse.region_weight = dpg->regions ? sqrt((PetscReal)nregions) : 1;
   PetscCall(DPGPanelsCreateProlongation(coarse.form, panels, &dpg->Z));
-  PetscCall(MatCreateVecs(dpg->Z, &dpg->b, NULL));
-  PetscCall(VecDuplicate(dpg->b, &dpg->x));
-  PetscCall(DPGFactorCreate(&coarse, panels, dpg->b, &dpg->factor, &dpg->info));
+  for (int k = 0; k < DPG_FACTOR_VECTORS; k++) {
+    PetscCall(MatCreateVecs(dpg->Z, &dpg->b[k], NULL));
+    PetscCall(VecDuplicate(dpg->b[k], &dpg->x[k]));
+  }
+  PetscCall(DPGFactorCreate(&coarse, panels, dpg->b[0], &dpg->factor, &dpg->info));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -91,19 +95,26 @@ static PetscErrorCode PCSetUp_DPG(PC pc)
 }
 
 /* z = r/alpha + Z (C b - b/alpha) + N^+ r, with b = Z' r */
-static PetscErrorCode PCApply_DPG(PC pc, Vec r, Vec z)
+PetscErrorCode DPGPreconditionerApply(PC pc, PetscInt n, const Vec r[], const Vec z[])
 {
   PC_DPG *dpg = pc->data;
 
   PetscFunctionBegin;
-  PetscCall(VecAXPBY(z, dpg->line_inverse, 0, r));
+  for (PetscInt k = 0; k < n; k++) PetscCall(VecAXPBY(z[k], dpg->line_inverse, 0, r[k]));
   if (!dpg->Z) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(MatMultTranspose(dpg->Z, r, dpg->b));
-  PetscCall(DPGFactorSolve(dpg->factor, dpg->b, dpg->x));
-  PetscCall(VecAXPY(dpg->x, -dpg->line_inverse, dpg->b));
-  PetscCall(MatMultAdd(dpg->Z, dpg->x, z, z));
-  if (dpg->regions) PetscCall(DPGRegionsSolveAdd(dpg->regions, r, z));
+  for (PetscInt k = 0; k < n; k++) PetscCall(MatMultTranspose(dpg->Z, r[k], dpg->b[k]));
+  PetscCall(DPGFactorSolve(dpg->factor, n, dpg->b, dpg->x));
+  for (PetscInt k = 0; k < n; k++) {
+    PetscCall(VecAXPY(dpg->x[k], -dpg->line_inverse, dpg->b[k]));
+    PetscCall(MatMultAdd(dpg->Z, dpg->x[k], z[k], z[k]));
+    if (dpg->regions) PetscCall(DPGRegionsSolveAdd(dpg->regions, r[k], z[k]));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PCApply_DPG(PC pc, Vec r, Vec z)
+{
+  return DPGPreconditionerApply(pc, 1, &r, &z);
 }
 
 static PetscErrorCode PCSetFromOptions_DPG(PC pc, DPGOptionItems PetscOptionsObject)

@@ -11,3 +11,5 @@ PetscErrorCode DPGPreconditionerRegister(void);
 PetscErrorCode DPGPreconditionerSetForm(PC pc, DPGForm form);
 /* Not collective. For a PC of that type that is set up: about the most by which S^-1 magnifies the error of a product with D */
 PetscReal DPGPreconditionerGetLoss(PC pc);
+/* As PCApply() of such a PC, for one vector or two. It reads the coarse factors once for both. */
+PetscErrorCode DPGPreconditionerApply(PC pc, PetscInt n, const Vec r[], const Vec z[]);
