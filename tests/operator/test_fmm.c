@@ -121,6 +121,14 @@ static void TestUniformMeshes(void **state)
   CheckScene((Scene){SCENE_STARFISH, 301, .recipe = {.degree = 1}}, 0);
 }
 
+/* A leaf with an element at its middle has its circle moved along y. Only an upright leaf then still starts on that circle. */
+static void TestEqualLeavesInAnyDirection(void **state)
+{
+  for (int quarters = 0; quarters < 4; quarters++)
+    CheckScene((Scene){SCENE_SLIT, .recipe = {.degree = 6, .refine = 6}, .angle = quarters * PETSC_PI / 2 + 0.01}, 1);
+  CheckScene((Scene){SCENE_SQUARE, .recipe = {.degree = 7, .refine = 5}}, 1);
+}
+
 static void TestFewerElementsThanRanks(void **state)
 {
   CheckScene((Scene){SCENE_SLIT, .recipe = {.degree = 0}}, 1);
@@ -249,6 +257,7 @@ int main(int argc, char **argv)
 {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(TestUniformMeshes),
+      cmocka_unit_test(TestEqualLeavesInAnyDirection),
       cmocka_unit_test(TestFewerElementsThanRanks),
       cmocka_unit_test(TestGradedMeshes),
       cmocka_unit_test(TestNearlyTouchingCurves),

@@ -10,14 +10,18 @@ static size_t BlockSize(const DPGAxial *axial, const DPGCluster *leaf, int b)
   return (size_t)DPGPadToVectors(DPGLeafSize(leaf, axial->basis[b].extra)) * (size_t)axial->order;
 }
 
-/* Whether a straight leaf starts at -u. It does not if DPGCircleAvoid() has moved its circle, which is by more than DPG_MIN_SHIFT. */
+/* Whether a straight leaf runs from -u to u. If DPGCircleAvoid() has moved its circle, one end at least misses by over DPG_MIN_SHIFT. */
 static PetscBool IsDiameter(const DPGForest *forest, PetscInt l)
 {
   const DPGLeafFrame leaf = DPGForestFrame(forest, &forest->tree.cluster[l]);
+  const PetscInt     last = leaf.count - 1;
   PetscReal          u[2], miss = 0;
 
   DPGLeafDirection(&leaf, u);
-  for (int c = 0; c < 2; c++) miss += fabs(leaf.centre[c][0] - leaf.half[c][0] + u[c]);
+  for (int c = 0; c < 2; c++) {
+    miss += fabs(leaf.centre[c][0] - leaf.half[c][0] + u[c]);
+    miss += fabs(leaf.centre[c][last] + leaf.half[c][last] - u[c]);
+  }
   return (PetscBool)(miss < DPG_MIN_SHIFT);
 }
 
