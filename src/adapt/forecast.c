@@ -7,6 +7,11 @@ static const PetscReal rounding = 5e-16;
 static const PetscReal margin = 0.25;
 /* The errors of the linear solver and of the multipole method are this share of the smallest indicator that matters. */
 static const PetscReal algebraic_share = 1e-2;
+/*
+  Where an error counts by its square and most on the smallest element, the solver's may have this share. It would add 4% if all of it
+  lay there, and it is in fact spread over all layers.
+*/
+static const PetscReal concentrated_share = 0.2;
 /* The multipole method is never less exact than this, nor than this share of the tolerance. With no forecast, it keeps a wide margin. */
 static const PetscReal coarsest_fmm = 1e-9, fmm_share = 1e-3, first_fmm = 1e-12;
 
@@ -216,7 +221,7 @@ static void AddDemands(DPGMesh mesh, const DPGLoadForecast *part, PetscInt k, co
 static PetscErrorCode LimitPrecision(DPGMesh mesh, const DPGLoadForecast *part, const PetscReal cap[DPG_NPATHS], const DPGRefinement plan[],
                                      DPGPrecision *precision)
 {
-  PetscReal least[2] = {INFINITY, INFINITY}; /* of the allowed eta^2, and of that over h */
+  PetscReal least[2] = {INFINITY, INFINITY}; /* of the solver's squared error, and of the allowed eta^2 over h */
 
   PetscFunctionBegin;
   if (part->norm == 0) PetscFunctionReturn(PETSC_SUCCESS);
@@ -228,13 +233,15 @@ static PetscErrorCode LimitPrecision(DPGMesh mesh, const DPGLoadForecast *part, 
       const PetscReal allowed = fmax(share / part->weight[i][path], part->noise[i]);
       const PetscReal pooled =
           paths[path].summed ? fmax(share / EqualShare(mesh, (DPGPath)path) / part->weight[i][path], allowed) : allowed;
+      const PetscBool concentrated = (PetscBool)(paths[path].per_length && paths[path].power == 1);
+      const PetscReal of_solver    = PetscSqr(concentrated ? concentrated_share : algebraic_share) * pooled;
 
-      least[0] = fmin(least[0], paths[path].per_length ? pooled * shrink : pooled);
+      least[0] = fmin(least[0], paths[path].per_length ? of_solver * shrink : of_solver);
       least[1] = fmin(least[1], allowed / mesh->h[i]);
     }
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, least, 2, MPIU_REAL, MPI_MIN, mesh->comm));
-  precision->solve = fmin(precision->solve, algebraic_share * sqrt(least[0]) / part->norm);
+  precision->solve = fmin(precision->solve, sqrt(least[0]) / part->norm);
   precision->fmm   = fmin(precision->fmm, algebraic_share * sqrt(least[1] * DPGTotalLength(mesh->geometry)) / part->norm);
   precision->fmm   = fmax(precision->fmm, DPG_FINEST_FMM);
   PetscFunctionReturn(PETSC_SUCCESS);
