@@ -143,3 +143,23 @@ void DPGVisitNearEdges(DPGGeometry geometry, const PetscReal xy[2], PetscReal li
 {
   (void)DPGEdgeTreeSearch(geometry, xy, limit, InspectForVisit, &(Visit){visit, ctx});
 }
+
+/* The context is the length that is still to be found. Each edge counts as a straight line through its nearest point. */
+static PetscReal InspectLength(DPGGeometry geometry, PetscInt branch, PetscInt edge, const DPGPoint *point, PetscReal radius, void *ctx)
+{
+  PetscReal         *rest       = ctx, gap[2];
+  const DPGEdgePlace foot       = DPGEdgeNearest(geometry, edge, point, gap);
+  const PetscReal    half_chord = sqrt(fmax(radius * radius - gap[0] * gap[0] - gap[1] * gap[1], 0));
+  const PetscReal    length = DPGEdgeLength(geometry, edge), to_anchor = fabs(foot.t) * length;
+
+  *rest -= fmin(to_anchor, half_chord) + fmin(length - to_anchor, half_chord);
+  return *rest > 0 ? radius : -1;
+}
+
+PetscReal DPGCrowding(DPGGeometry geometry, const PetscReal xy[2], PetscReal radius, PetscReal limit)
+{
+  PetscReal rest = 2 * radius * limit;
+
+  (void)DPGEdgeTreeSearch(geometry, xy, radius, InspectLength, &rest);
+  return limit - fmax(rest, 0) / (2 * radius);
+}

@@ -14,6 +14,11 @@ PetscReal DPGClearance(DPGGeometry geometry, const PetscReal xy[2], PetscInt fir
 PetscReal DPGCornerDistance(DPGGeometry geometry, const PetscReal xy[2], PetscReal limit);
 /* The local size at a vertex: its distance from the nearest other vertex, or edge that does not end in it */
 PetscReal DPGLocalSize(DPGGeometry geometry, PetscInt vertex);
+/*
+  About the length of all curves within the radius of a point, over the diameter, or limit if that is less. It is 1 on a lone straight
+  line, and n among n parallel ones.
+*/
+PetscReal DPGCrowding(DPGGeometry geometry, const PetscReal xy[2], PetscReal radius, PetscReal limit);
 
 /* The point of any curve but one that is nearest to a given point */
 typedef struct {

@@ -1,5 +1,6 @@
 /* Cutting a rank's elements into leaves */
 #include "operator/fmm/forest.h"
+#include "geometry/locate.h"
 
 enum {
   FRAME_ARRAYS = 5,
@@ -18,6 +19,9 @@ static Capacity LeafCapacity(PetscInt degree, PetscBool straight, PetscBool repe
   if (repeats) return (Capacity){DPG_LEAF_ELEMENTS, 48};
   return (Capacity){degree ? DPG_MAX_LANES : DPG_LEAF_ELEMENTS, 24};
 }
+
+/* A leaf stays whole up to this DPGCrowding() within its length: a little more than on a thin body. The search ends at the second. */
+static const PetscReal usual_crowding = 2.5, largest_crowding = 200;
 
 /* Whether elements i and j exist and lie on one edge */
 static PetscBool OnOneEdge(DPGMesh mesh, PetscInt i, PetscInt j)
@@ -41,7 +45,7 @@ static PetscBool Fits(DPGMesh mesh, PetscInt first, PetscInt end, Capacity capac
   return (PetscBool)(end - first <= capacity.elements && DPGLayoutOffset(phi, end) - DPGLayoutOffset(phi, first) <= capacity.modes);
 }
 
-/* Several curves share a leaf only if it holds each of them whole. */
+/* Several curves share a leaf only if it has room for each of them whole. */
 static PetscInt LeafEnd(DPGMesh mesh, const DPGStretch *stretch, PetscInt first, Capacity capacity)
 {
   PetscInt end = first + 1;
@@ -52,6 +56,27 @@ static PetscInt LeafEnd(DPGMesh mesh, const DPGStretch *stretch, PetscInt first,
   }
   if (first > stretch->first || end < stretch->end) return end;
   while (++stretch < mesh->stretch + mesh->nstretches && Fits(mesh, first, stretch->end, capacity)) end = stretch->end;
+  return end;
+}
+
+/*
+  The near field of a coefficient has about as many entries as its leaf has modes, times the crowding. Both grow like the leaf's length,
+  so among curves that lie close together, as on a comb, it is shortened until their product is the usual one.
+*/
+static PetscInt ShortenIfCrowded(DPGMesh mesh, PetscInt first, PetscInt end)
+{
+  PetscReal length = 0, kept = 0;
+
+  if (end - first == 1) return end;
+  for (PetscInt i = first; i < end; i++) length += mesh->h[i];
+
+  const DPGPoint  middle   = DPGElementPoint(mesh->geometry, &mesh->element[(first + end) / 2], -1);
+  const PetscReal crowding = DPGCrowding(mesh->geometry, middle.base, length, largest_crowding);
+  if (crowding <= usual_crowding) return end;
+  for (PetscInt i = first; i < end; i++) {
+    kept += mesh->h[i];
+    if (kept > length * sqrt(usual_crowding / crowding)) return PetscMax(i, first + 1);
+  }
   return end;
 }
 
@@ -184,6 +209,7 @@ PetscErrorCode DPGForestCutLeaves(DPGForest *forest)
     }
     end = LeafEnd(mesh, stretch, first,
                   LeafCapacity(mesh->element[first].degree, DPGEdgeIsStraight(mesh->geometry, mesh->element[first].edge), repeats));
+    end = ShortenIfCrowded(mesh, first, end);
     PetscCall(AddLeaf(forest, first, end));
   }
   if (!mesh->n) PetscCall(DPGTreeAppend(&forest->tree, forest->rank, (DPGCluster){.child = {-1, -1}}));
