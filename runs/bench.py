@@ -39,6 +39,7 @@ CROSS_MOMENT = 4 * math.pi * 0.8635420987843**2
 PRESSURE = "-dpg_equation elasticity -dpg_young 1 -dpg_poisson 0 -dpg_pressure 1"
 FLOW = "-dpg_load 0.6*nx+0.8*ny"
 ONCE = "-dpg_adapt_type none -ksp_rtol 1e-10"
+DIRECT = "-dpg_operator_type dense -ksp_type preonly -pc_type cholesky"
 ADAPTIVE = "-dpg_adapt_type h -dpg_adapt_max_dofs 1200000"
 
 
@@ -88,6 +89,11 @@ def shape(arguments: str) -> str:
     return f"-dpg_geometry {file.name}"
 
 
+def network(file: Path) -> str:
+    """The options for a fracture map."""
+    return f"-dpg_geometry {shlex.quote(str(file))} -dpg_geometry_network"
+
+
 def table(header: str, rows: Iterable[list[object]]) -> None:
     print(f"\n| {header} |\n{'|---' * (header.count('|') + 1)}|")
     for row in rows:
@@ -111,10 +117,23 @@ def whole(peers: Values) -> None:
     cases = [(*field(CRACKS[0]), 1, True), *((*field(count), 2, False) for count in CRACKS)]
     cases.append(("comb of 200 teeth", f"{shape('comb 200')} {FLOW}", 1, False))
     cases.append(("spiral of 50 turns", f"{shape('spiral 50')} {FLOW}", 1, False))
-    cases += [(f"{file.stem}, the tensor", f"-dpg_geometry {shlex.quote(str(file))} -dpg_geometry_network -dpg_polarization", 2, False)
-              for file in MAPS]
+    cases += [(f"{file.stem}, the tensor", f"{network(file)} -dpg_polarization", 2, False) for file in MAPS]
     table("Problem | Ranks | Unknowns | Most iterations per load | GB | Seconds | In fmm2d sums | Earlier version, seconds",
           (row(*case) for case in cases))
+
+
+def loads(peers: Values) -> None:
+    """One level with the load nx, and with the two loads of the tensor. The second costs their difference."""
+    def row(name: str, mesh: str) -> list[object]:
+        one, two = (best(lambda: solve(f"{mesh} {load} {ONCE}"), 2) for load in ("-dpg_load nx", "-dpg_polarization"))
+        return [name, one["dofs"], one["seconds"], two["seconds"] - one["seconds"], two["seconds"] / one["seconds"] - 1]
+
+    graded = "-dpg_degree 3 -dpg_mesh_layers 4"
+    cases = [(file.stem, f"{network(file)} {graded}") for file in MAPS[:1]]
+    cases += [("spiral of 50 turns", f"{shape('spiral 50')} -dpg_degree 3 -dpg_mesh_refine 2"),
+              ("1,000 cracks", f"{shape('cracks 1000')} -dpg_degree 4 -dpg_mesh_layers 12"),
+              ("starfish of 50,000 edges", shape("starfish 50000")), ("square", "-dpg_geometry square -dpg_mesh_refine 15")]
+    table("Geometry | Unknowns | First load, seconds | Second | Ratio", (row(*case) for case in cases))
 
 
 def elastic(peers: Values) -> None:
@@ -171,11 +190,14 @@ def multipole(peers: Values) -> None:
 
 
 def adaptive(peers: Values) -> None:
-    """Whole hp runs, each in a new process."""
+    """Whole hp runs, each in a new process. The fixed mesh is chosen for the error, as the peer's is."""
     lshape = measure("run", "-dpg_geometry lshape -dpg_load nx -dpg_adapt_atol 1e-13")["moment"]
+    geometric = "-dpg_adapt_type none -dpg_mesh_layers 12 -dpg_mesh_ratio 0.2 -dpg_mesh_slope 1 -ksp_rtol 1e-13"
     rows: list[list[object]] = []
     cases = [("slit, L² error", "-dpg_adapt_atol 2e-8", None, "hilbert"),
              ("square, `<f,phi>`", "-dpg_geometry square -dpg_load nx -dpg_adapt_atol 1e-10", SQUARE_MOMENT, "chunkie_square"),
+             ("the same by `-dpg_tol`", "-dpg_geometry square -dpg_load nx -dpg_tol 1e-9", SQUARE_MOMENT, "chunkie_square"),
+             ("the same on a fixed mesh", f"-dpg_geometry square -dpg_load nx {geometric}", SQUARE_MOMENT, "chunkie_square"),
              ("L-shape, `<f,phi>`", "-dpg_geometry lshape -dpg_load nx -dpg_adapt_atol 3e-10", lshape, "chunkie_lshape")]
     for name, options, exact, peer in cases:
         run = best(lambda: measure("run", options), 5)
@@ -258,15 +280,16 @@ def speedup(peers: Values) -> None:
 
     def seconds(options: str, on: list[int]) -> float:
         os.sched_setaffinity(0, on)
-        return solve(options, len(on))["seconds"]
+        return solve(options, len(on))["whole" if "-dpg_tips" in options else "seconds"]  # the check belongs to no level
 
     def row(name: str, options: str, count: int) -> list[object]:
         rounds = [(*sorted(seconds(options, [core]) for core in (cores[0], cores[-1])), seconds(options, cores)) for _ in range(count)]
         fast, slow, two = (statistics.median(times) for times in zip(*rounds))
-        return [name, fast, slow, two, (fast + slow) / 2 / two]
+        return [name, fast, slow, two, (fast + slow) / 2 / two, slow / two]
 
-    cases = [("slit, halved 18 times", f"-dpg_mesh_refine 18 {ONCE}", 11), ("slit, `h` to a million unknowns", ADAPTIVE, 7)]
-    table("Problem | One rank, faster core | Slower core | Two ranks | Speed-up over their mean", (row(*case) for case in cases))
+    cases = [("slit, halved 18 times", f"-dpg_mesh_refine 18 {ONCE}", 11), ("slit, `h` to a million unknowns", ADAPTIVE, 7),
+             ("1,000 cracks, all tips", f"{shape('cracks 1000')} {FLOW} -dpg_tips tips.csv", 5)]
+    table("Problem | One rank, faster core | Slower core | Two ranks | Speed-up over their mean | Over the slower", (row(*case) for case in cases))
     os.sched_setaffinity(0, allowed)
 
 
@@ -297,24 +320,36 @@ def hard(peers: Values) -> None:
     table("Geometry | Mesh | Unknowns | Iterations | Seconds | Iterations without | Seconds without", (row(*case) for case in cases))
 
 
+def direct(peers: Values) -> None:
+    """The coarsest levels of long curves side by side, against a dense direct solve."""
+    def row(geometry: str, refine: int) -> list[object]:
+        ours, dense_direct = (best(lambda: solve(f"{shape(geometry)} -dpg_mesh_refine {refine} {FLOW} {solver}"), 2)
+                              for solver in (ONCE, f"-dpg_adapt_type none {DIRECT}"))
+        return [geometry, ours["dofs"], ours["seconds"], dense_direct["seconds"], ours["seconds"] / dense_direct["seconds"]]
+
+    table("Geometry | Unknowns | Seconds | Dense direct | Ratio",
+          (row(geometry, refine) for geometry in ("comb 200", "spiral 50") for refine in range(3)))
+
+
 def counts(peers: Values) -> None:
     """The busiest rank in one iteration, at a fixed size per rank."""
     def row(name: str, options: str, ranks: int) -> list[object]:
         run = measure("counts", f"{options} {FLOW} -ksp_rtol 1e-10", ranks)
         return [name, ranks, run["dofs"] / ranks, int(run["iterations"]), run["flops"] / 1e6, f"{run['flops'] / run['mean_flops']:.2f}",
                 run["memory"] / 1e6, f"{run['memory'] / run['mean_memory']:.2f}", run["bytes"] / 1e3, int(run["messages"]),
-                int(run["reductions"])]
+                int(run["reductions"]), f"{run['all_flops'] / run['mean_all_flops']:.2f}", f"{run['peak'] / run['mean_peak']:.2f}"]
 
-    sizes = (4, 16, 64)
+    sizes = (4, 64)
     cases = [("slit", f"-dpg_mesh_refine {13 + round(math.log2(ranks))}", ranks) for ranks in sizes]
     cases += [("starfish", shape(f"starfish {8000 * ranks}"), ranks) for ranks in sizes]
     cases += [("cracks", f"{shape(f'cracks {400 * ranks}')} -dpg_mesh_refine 2", ranks) for ranks in sizes]
-    table("Problem | Ranks | Unknowns per rank | Iterations | Mflop | Over mean | MB | Over mean | kB sent | Messages | Reductions",
-          (row(*case) for case in cases))
+    cases += [("network", f"{shape(f'network {200 * ranks}')} -dpg_geometry_network -dpg_mesh_refine 1", ranks) for ranks in sizes]
+    table("Problem | Ranks | Unknowns per rank | Iterations | Mflop | Over mean | MB | Over mean | kB sent | Messages | Reductions"
+          " | Flops of the whole level over mean | Peak memory over mean", (row(*case) for case in cases))
 
 
 def main() -> None:
-    functions = (whole, elastic, multipole, adaptive, tolerance, scale, speedup, dense, hard, counts)
+    functions = (whole, loads, elastic, multipole, adaptive, tolerance, scale, speedup, dense, hard, direct, counts)
     benchmarks = {function.__name__: function for function in functions}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(benchmarks)}; default: all")

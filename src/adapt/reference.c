@@ -187,7 +187,7 @@ static PetscErrorCode Guess(const Work *work, PetscReal amplification, DPGLevel 
     PetscCall(VecDuplicate(work->carried[k], &reference->solution[k].phi));
     PetscCall(VecCopy(work->carried[k], reference->solution[k].phi));
   }
-  if (reference->nloads == 2 && !work->problem->flow) PetscCall(DPGStackingPays(work->system, &stacked));
+  if (reference->nloads == 2 && !work->problem->flow) PetscCall(DPGStackingPays(work->system, work->loads, &stacked));
   if (stacked) PetscCall(DPGSolveStacked(work->system, work->loads, &request, reference->solution, &report));
   reference->record.iterations += report.iterations;
   *interrupted = report.interrupted;

@@ -56,7 +56,7 @@ static PetscErrorCode SolveAndEstimate(DPG dpg, PetscBool have_guess, DPGLevel *
 
   PetscFunctionBegin;
   PetscCall(ComposeRequest(dpg, have_guess, &request));
-  if (level->nloads == 2 && !dpg->user_guess && !dpg->flow) PetscCall(DPGStackingPays(dpg->system, &stacked));
+  if (level->nloads == 2 && !dpg->user_guess && !dpg->flow) PetscCall(DPGStackingPays(dpg->system, dpg->load, &stacked));
   if (stacked) {
     PetscCall(DPGSolveStacked(dpg->system, dpg->load, &request, level->solution, report));
     if (report->interrupted) PetscFunctionReturn(PETSC_SUCCESS);

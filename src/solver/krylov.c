@@ -74,7 +74,7 @@ PetscErrorCode DPGKrylovCheck(KSP ksp, const char what[], PetscBool verify)
 PetscErrorCode DPGKrylovIsWatched(KSP ksp, PetscBool *watched)
 {
   PetscFunctionBegin;
-  PetscCall(PetscOptionsHasName(NULL, ((PetscObject)ksp)->prefix, "-ksp_converged_reason", watched));
+  PetscCall(PetscOptionsHasName(((PetscObject)ksp)->options, ((PetscObject)ksp)->prefix, "-ksp_converged_reason", watched));
   if (ksp->numbermonitors || ksp->converged != KSPConvergedDefault || ksp->calc_sings || ksp->res_hist) *watched = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

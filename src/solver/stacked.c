@@ -13,7 +13,7 @@ typedef struct {
   Vec       test[2];       /* for work */
 } Halves;
 
-PetscErrorCode DPGStackingPays(DPGSystem system, PetscBool *pays)
+PetscErrorCode DPGStackingPays(DPGSystem system, const DPGLoad load[2], PetscBool *pays)
 {
   PetscMPIInt ranks;
   PetscReal   bytes;
@@ -21,6 +21,7 @@ PetscErrorCode DPGStackingPays(DPGSystem system, PetscBool *pays)
   PetscFunctionBegin;
   *pays = PETSC_FALSE;
   if (!system->schur || system->op->kernel->components > 1 || system->op->type != DPG_OPERATOR_FMM) PetscFunctionReturn(PETSC_SUCCESS);
+  if (load[0].magnitude == 0 || load[1].magnitude == 0) PetscFunctionReturn(PETSC_SUCCESS); /* as on parallel cracks */
   PetscCall(DPGSystemHasPlainSolver(system, pays));
   PetscCallMPI(MPI_Comm_size(system->mesh->comm, &ranks));
   bytes = DPGOperatorFMMGetInfo(system->op).block_bytes;
@@ -155,6 +156,7 @@ static PetscErrorCode RunCG(DPGSystem system, const Stacked *stacked, DPGInterru
   PetscCall(code);
   PetscCall(KSPGetConvergedReason(stacked->ksp, &reason));
   PetscCall(KSPGetIterationNumber(stacked->ksp, &iterations));
+  PetscCall(PetscInfo(system->settings.ksp, "Two loads took %" PetscInt_FMT " iterations together\n", iterations));
   report->iterations += 2 * iterations;
   report->interrupted = watch.interrupted;
   *converged          = (PetscBool)(reason == KSP_CONVERGED_RTOL || reason == KSP_CONVERGED_ATOL);

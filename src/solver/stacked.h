@@ -7,7 +7,7 @@
 #include "solver/system.h"
 
 /* Whether that is faster than one load after the other, and leaves out nothing that the user has asked of the KSP */
-PetscErrorCode DPGStackingPays(DPGSystem system, PetscBool *pays);
+PetscErrorCode DPGStackingPays(DPGSystem system, const DPGLoad load[2], PetscBool *pays);
 /*
   Brings both phi to about the accuracy of the request, or else of the KSP. It judges nothing: the method's solve for each load must
   follow, from that guess, and then has an iteration or none to do. The system must be of the DPG method, with a scalar kernel, the

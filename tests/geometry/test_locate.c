@@ -110,12 +110,37 @@ static void TestShapeOfAnEdge(void **state)
   assert_petsc(DPGGeometryDestroy(&g));
 }
 
+/* Parallel lines at the heights y cut chords of 2 sqrt(r^2 - y^2) from a circle around the origin. */
+static void TestCrowdingOfParallelLines(void **state)
+{
+  enum { LINES = 21 };
+  const PetscReal radius = 0.75;
+  PetscReal       list[LINES][3][2], expected = 0;
+  DPGGeometry     g;
+
+  for (int i = 0; i < LINES; i++) {
+    const PetscReal y = 0.1 * i - 1;
+
+    for (int k = 0; k < 3; k++) {
+      list[i][k][0] = k < 2 ? 4 * k - 2 : NAN;
+      list[i][k][1] = k < 2 ? y : NAN;
+    }
+    expected += sqrt(fmax(1 - PetscSqr(y / radius), 0));
+  }
+  assert_petsc(CreateFromList(3 * LINES - 1, list[0][0], NETWORK, &g));
+  assert_near(DPGCrowding(g, (PetscReal[]){0, 0}, radius, 100), expected, 1e-12);
+  assert_near(DPGCrowding(g, (PetscReal[]){0, 0}, radius, 3), 3, 0);
+  assert_near(DPGCrowding(g, (PetscReal[]){2, 0}, 0.05, 100), 0.5, 1e-12); /* at a tip */
+  assert_petsc(DPGGeometryDestroy(&g));
+}
+
 int main(int argc, char **argv)
 {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(TestSearchesAgreeWithAllEdges),
       cmocka_unit_test(TestLocatesRoundedPoints),
       cmocka_unit_test(TestShapeOfAnEdge),
+      cmocka_unit_test(TestCrowdingOfParallelLines),
   };
 
   return TEST_MAIN(tests);

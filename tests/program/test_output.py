@@ -93,6 +93,17 @@ def test_polarization_and_added_mass(dpgbem):
     assert polarization[0, 1] == pytest.approx(polarization[1, 0], abs=1e-9) and abs(polarization[0, 1]) > 0.1
 
 
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_both_loads_of_a_large_tensor_are_solved_together_unless_watched(dpgbem, ranks):
+    # An ellipse with the half axes a and b has <nx, phi> = pi b (a + b). The polygon's error goes like 1/edges^2.
+    angles = np.linspace(0, 2 * np.pi, 25000 * ranks, endpoint=False)
+    ellipse = dpgbem.write("ellipse.txt", [*(2 * np.cos(angles) + 1j * np.sin(angles)), 2])
+    options = f"-dpg_geometry {ellipse} -dpg_polarization -dpg_adapt_type none -info :ksp"
+    for watch in "", "-ksp_monitor":
+        assert dpgbem(f"{options} {watch}", ranks)["moment"] == pytest.approx(3 * np.pi, rel=1e-7)
+        assert ("iterations together" in dpgbem.stdout) == (not watch)
+
+
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_the_vtu_file_follows_high_degrees(dpgbem, ranks):
     options = "-dpg_degree 12 -dpg_mesh_layers 10 -dpg_load 'sin(9*x)' -dpg_adapt_type none -dpg_solution"
