@@ -280,7 +280,7 @@ def speedup(peers: Values) -> None:
 
     def seconds(options: str, on: list[int]) -> float:
         os.sched_setaffinity(0, on)
-        return solve(options, len(on))["whole" if "-dpg_tips" in options else "seconds"]  # the check belongs to no level
+        return solve(options, len(on))["whole" if "-dpg_tips" in options else "seconds"]  # with the check
 
     def row(name: str, options: str, count: int) -> list[object]:
         rounds = [(*sorted(seconds(options, [core]) for core in (cores[0], cores[-1])), seconds(options, cores)) for _ in range(count)]
@@ -289,7 +289,8 @@ def speedup(peers: Values) -> None:
 
     cases = [("slit, halved 18 times", f"-dpg_mesh_refine 18 {ONCE}", 11), ("slit, `h` to a million unknowns", ADAPTIVE, 7),
              ("1,000 cracks, all tips", f"{shape('cracks 1000')} {FLOW} -dpg_tips tips.csv", 5)]
-    table("Problem | One rank, faster core | Slower core | Two ranks | Speed-up over their mean | Over the slower", (row(*case) for case in cases))
+    table("Problem | One rank, faster core | Slower core | Two ranks | Speed-up over their mean | Over the slower",
+          (row(*case) for case in cases))
     os.sched_setaffinity(0, allowed)
 
 

@@ -260,6 +260,17 @@ static Estimate EstimatePotential(const DPGComparison *comparison, const PetscRe
 }
 
 /*
+  A point that is much nearer to a curve than to a corner sees the rounding of the higher Legendre modes too. They vary over its distance
+  from the curve, down to a share of the element. The two factors are fitted to the scatter between runs on different numbers of ranks.
+*/
+static PetscReal RoundingLength(DPGGeometry geometry, const PetscReal xy[2], PetscReal to_corner)
+{
+  const PetscReal per_clearance = 4, least_share = 0.125;
+
+  return PetscClipInterval(per_clearance * DPGClearance(geometry, xy, -1, -1, to_corner), least_share * to_corner, to_corner);
+}
+
+/*
   At the distance d from a corner the elements are about d long, and the gradient is a difference of values of phi over that length. Their
   rounding would let two solutions agree by chance, so it is counted in full.
 */
@@ -279,7 +290,8 @@ static Estimate EstimateGradient(const DPGComparison *comparison, const PetscRea
   const PetscReal margin   = safety * (PetscReal)n * unit; /* a stress is up to twice the modulus times a strain */
   Estimate        estimate = EstimateFrom(comparison, Distance(n + 1, value + n, reference + n), scale, scale);
   if (n == 2) estimate.floor = fmax(estimate.floor, bending_safety * safety * comparison->rounding * scale);
-  if (distance < reach) estimate.floor = fmax(estimate.floor, margin * PETSC_MACHINE_EPSILON * phi / distance);
+  if (distance < reach)
+    estimate.floor = fmax(estimate.floor, margin * PETSC_MACHINE_EPSILON * phi / RoundingLength(geometry, xy, distance));
   /* A unit source has the gradient 1/(pi r). That matters beside a jump of f, whose place rounding blurs. */
   estimate.floor = fmax(estimate.floor, margin / PETSC_PI * LoadErrorNear(comparison, xy, reach, 0));
   return estimate;
