@@ -29,7 +29,7 @@ typedef const struct DPGKernelData *DPGKernel;
 struct DPGKernelData {
   PetscInt  components; /* of phi, sigma and tau */
   PetscReal line_schur; /* on a straight line, the Schur complement S on phi is this multiple of the identity */
-  PetscReal tolerance;  /* 0. In a copy that sets it, block() may err by this much. The largest entries are about 1. */
+  PetscReal tolerance;  /* 0. In a copy that sets it, block() and DPGPathsBlock() may err by this much. The largest entries are about 1. */
 
   /*
     The block of D between two lists of straight elements, column-major with leading dimension ld. A test element has degree + 1 + enrich

@@ -47,7 +47,7 @@ typedef struct {
   const DPGPath *test, *trial;
   PetscInt       rows, columns, ld;
   PetscReal     *entries;
-  PetscReal      spared; /* the share of a double's digits that a pair which lies apart may lack */
+  PetscReal      spared; /* the share of a double's digits that the entries may lack */
 } DPGPathPair;
 
 /*

@@ -158,6 +158,33 @@ static void TestPartsAddUp(void **state)
   }
 }
 
+static void TestRoughBlocksMeetTheirTolerance(void **state)
+{
+  enum { DEGREE = 5 };
+  struct DPGKernelData rough = *DPGKernelLaplace();
+
+  for (int which = 0; which < NGEOMETRIES; which++) {
+    DPGGeometry g = Hard(which);
+
+    for (PetscInt ab = 0; ab < 3 * g->nbranches * g->nbranches; ab++) {
+      const PetscInt   edge[2] = {g->start[ab / 3 % g->nbranches], g->start[ab / 3 / g->nbranches]};
+      const DPGElement test = {0, 1, .edge = edge[0], .degree = DEGREE}, trial = {0, 1, .edge = edge[1], .degree = DEGREE};
+      DPGPath          path[2];
+      Block            exact, block;
+
+      rough.tolerance = pow(10, -5 - 3 * (double)(ab % 3));
+      DPGElementPath(g, &test, &path[0]);
+      DPGElementPath(g, &trial, &path[1]);
+      PairBlock(g, &test, &trial, exact);
+      assert_petsc(DPGPathsBlock(&rough, 1, &path[0], 0, 1, &path[1], block[0], DPG_MAX_MODES));
+      for (int i = 0; i <= DEGREE; i++) {
+        for (int k = 0; k <= DEGREE; k++) assert_near(block[i][k], exact[i][k], rough.tolerance);
+      }
+    }
+    assert_petsc(DPGGeometryDestroy(&g));
+  }
+}
+
 static void ExpectClose(Vec got, Vec expected, Vec given, PetscReal tolerance)
 {
   PetscReal error, size;
@@ -267,7 +294,8 @@ static void TestCauchyFormula(void **state)
 int main(int argc, char **argv)
 {
   const struct CMUnitTest tests[] = {cmocka_unit_test(TestCircleAgainstLine), cmocka_unit_test(TestPartsAddUp),
-                                     cmocka_unit_test(TestMultipoleAgainstDense), cmocka_unit_test(TestCauchyFormula)};
+                                     cmocka_unit_test(TestRoughBlocksMeetTheirTolerance), cmocka_unit_test(TestMultipoleAgainstDense),
+                                     cmocka_unit_test(TestCauchyFormula)};
 
   return TEST_MAIN(tests);
 }

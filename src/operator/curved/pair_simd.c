@@ -160,6 +160,7 @@ static void IntegrateInner(Nest *nest, PetscReal u, PetscInt modes, PetscReal in
 
   for (PetscInt k = 0; k < modes; k++) sum[k] = Broadcast(0);
   RuleSetUp(&rule, nest->inner, nest->inner_anchor, point, PetscMin(end, 0), PetscMax(end, 0), modes);
+  rule.spared = nest->pair->spared;
   while (NextPanel(&rule, &panel)) {
     for (PetscInt v = 0; v < panel.n && nest->trial_is_outer; v++) {
       for (int c = 0; c < 2; c++) panel.r[c][v] = -panel.r[c][v];
@@ -260,7 +261,8 @@ static void IntegrateOuter(Nest *nest, PetscReal from, PetscReal to)
     return;
   }
 
-  const PetscInt  n      = GaussPoints(fmax(axis, DPG_PAIR_CLEARANCE), ModesOnPart(nest->pair->rows + nest->pair->columns, to - from));
+  const PetscInt  modes  = ModesOnPart(nest->pair->rows + nest->pair->columns, to - from);
+  const PetscInt  n      = Fewer(GaussPoints(fmax(axis, DPG_PAIR_CLEARANCE), modes), modes, nest->pair->spared);
   const PetscReal digits = to - from < 1 ? 1 + log(to - from) / DPG_PAIR_DECAY : 1;
   AddOuterPanel(nest, from, to, (PetscInt)ceil(digits * (PetscReal)n));
 }
@@ -310,13 +312,6 @@ static inline PetscReal Gap(const DPGPath *test, const DPGPath *trial, DPGComple
   const PetscReal squared = fmin(fmin(SquaredDistance(shift - b, a), SquaredDistance(shift + b, a)),
                                  fmin(SquaredDistance(a - shift, b), SquaredDistance(-a - shift, b)));
   return sqrt(squared) - test->sagitta - trial->sagitta;
-}
-
-/* Of n Gauss points, about modes/2 serve the polynomial, and the rest the digits. */
-static inline PetscInt Fewer(PetscInt n, PetscInt modes, PetscReal spared)
-{
-  const PetscInt fewest = (modes + 2) / 2;
-  return n - (PetscInt)(spared * (PetscReal)(n - fewest));
 }
 
 /* On one path, rules of n and n + 1 points interlace, so that no two nodes coincide. */

@@ -1,4 +1,5 @@
 #include "operator/path.h"
+#include "operator/pair/tables.h"
 #include <string.h>
 
 enum { RUN = 16 }; /* the most straight elements that go to the kernel at a time */
@@ -124,7 +125,7 @@ static PetscErrorCode CurvedBlock(DPGKernel kernel, const Run *test, PetscInt en
                                 trial->chord[j].degree + 1,
                                 ld,
                                 &block[column * ld + row],
-                                0};
+                                1 - DPGPairDigits(kernel->tolerance)};
 
       flops += ops->pair(K, &pair, same);
     }
@@ -164,8 +165,12 @@ PetscErrorCode DPGPathsBlock(DPGKernel kernel, PetscInt ntest, const DPGPath tes
   }
   for (PetscInt i = 0; i < ntest; i++) m += test[i].chord.degree + 1 + enrich;
   for (PetscInt j = 0; j < ntrial; j++) n += trial[j].chord.degree + 1;
-  for (DPGKernelPart k = 0; k < DPG_NPARTS; k++)
-    PetscCall(ScalarBlock(kernel->part(k), ntest, test, enrich, ntrial, trial, DPGPartCorner(k, m, n, block, ld), ld));
+  for (DPGKernelPart k = 0; k < DPG_NPARTS; k++) {
+    struct DPGKernelData part = *kernel->part(k);
+
+    part.tolerance = kernel->tolerance;
+    PetscCall(ScalarBlock(&part, ntest, test, enrich, ntrial, trial, DPGPartCorner(k, m, n, block, ld), ld));
+  }
   DPGPartsCombine(m, n, block, ld);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -39,6 +39,7 @@ typedef struct {
   PetscReal      xi_foot;
   PetscReal      room[2], covered[2]; /* behind the foot and ahead of it: all, and what has had a panel */
   PetscReal      distance;            /* of the singularity */
+  PetscReal      spared;              /* as in DPGPathPair. RuleSetUp() spares nothing. */
   PetscBool      begun;
 } Rule;
 
@@ -77,6 +78,13 @@ static inline Complex Horner(PetscInt n, const DPGComplex c[], DPGVector x, Comp
 static inline PetscInt GaussPoints(PetscReal axis, PetscInt modes)
 {
   return (DPGPairTerms(DPGPairGetConstants(), 1 / axis) + modes + 1) / 2;
+}
+
+/* Of n Gauss points, about modes/2 serve the polynomial, and the rest the digits. */
+static inline PetscInt Fewer(PetscInt n, PetscInt modes, PetscReal spared)
+{
+  const PetscInt fewest = (modes + 2) / 2;
+  return n - (PetscInt)(spared * (PetscReal)(n - fewest));
 }
 
 /* On a short part of a path, a polynomial counts as one of lower degree. Beside an end, P_n(1 + w) is about exp(n sqrt(2 w)). */
@@ -118,6 +126,7 @@ static inline void RuleSetUp(Rule *rule, const DPGPath *path, int anchor, DPGCom
 
   rule->path    = path;
   rule->modes   = modes;
+  rule->spared  = 0;
   rule->begun   = PETSC_FALSE;
   rule->room[0] = foot - lower;
   rule->room[1] = upper - foot;
@@ -156,9 +165,10 @@ static inline void PlacePanel(const Rule *rule, PetscReal a, PetscReal b, PetscI
 /* The same for a singularity at the given distance from the foot */
 static inline void FillPanel(const Rule *rule, PetscReal a, PetscReal b, PetscReal distance, Panel *panel)
 {
-  const PetscReal axis = (sqrt(a * a + distance * distance) + sqrt(b * b + distance * distance)) / (b - a);
+  const PetscReal axis  = (sqrt(a * a + distance * distance) + sqrt(b * b + distance * distance)) / (b - a);
+  const PetscInt  modes = ModesOnPart(rule->modes, b - a);
 
-  PlacePanel(rule, a, b, GaussPoints(axis, ModesOnPart(rule->modes, b - a)), panel);
+  PlacePanel(rule, a, b, Fewer(GaussPoints(axis, modes), modes, rule->spared), panel);
 }
 
 /* Whether y is an end of the interval. The integral then diverges, and the rule is a single panel. */

@@ -139,16 +139,15 @@ static PetscErrorCode SupportCreate(DPGKernel kernel, DPGModes modes, Support *s
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CurvedBlock(const DPGCoarse *coarse, const Support *test, const Support *trial, PetscReal D[])
+static PetscErrorCode CurvedBlock(DPGKernel kernel, DPGGeometry geometry, const Support *test, const Support *trial, PetscReal D[])
 {
-  DPGGeometry geometry = coarse->form->mesh->geometry;
-  DPGPath    *rows, *columns;
+  DPGPath *rows, *columns;
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc2(test->n, &rows, trial->n, &columns));
   for (PetscInt i = 0; i < test->n; i++) DPGPathOverChord(geometry, test->followed[i], &test->segment[i], &rows[i]);
   for (PetscInt j = 0; j < trial->n; j++) DPGPathOverChord(geometry, trial->followed[j], &trial->segment[j], &columns[j]);
-  PetscCall(DPGPathsBlock(DPGCoarseKernel(coarse), test->n, rows, 0, trial->n, columns, D, test->size));
+  PetscCall(DPGPathsBlock(kernel, test->n, rows, 0, trial->n, columns, D, test->size));
   PetscCall(PetscFree2(rows, columns));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -175,7 +174,7 @@ PetscErrorCode DPGModesCreateBlock(const DPGCoarse *coarse, DPGModes rows, DPGMo
   PetscCall(SupportCreate(kernel, columns, &trial));
   PetscCall(DPGArrayCreate(rows.n, columns.n, block));
   PetscCall(PetscMalloc1((size_t)test.size * trial.size, &D));
-  if (test.curved || trial.curved) PetscCall(CurvedBlock(coarse, &test, &trial, D));
+  if (test.curved || trial.curved) PetscCall(CurvedBlock(kernel, coarse->form->mesh->geometry, &test, &trial, D));
   else PetscCall(kernel->block(kernel, test.n, test.segment, 0, trial.n, trial.segment, D, test.size));
   for (PetscInt j = 0; j < columns.n; j++) {
     const DPGMode *column = &columns.mode[j];
