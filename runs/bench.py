@@ -178,6 +178,9 @@ def multipole(peers: Values) -> None:
         for what, seconds in (("product with D", alone["product"]), ("product with its transpose", alone["transpose"]),
                               ("set-up of D", alone["setup"]), ("whole level", level["seconds"])):
             rows.append([f"{name}: {what}", seconds, seconds / (fmm2d * alone["modes"] / 1e6)])
+        if RELEASED and name == "slit":
+            seconds = best(lambda: solve(f"{options} {ONCE}", 1, Path(RELEASED)), 2)["seconds"]
+            rows.append([f"{name}: whole level of the earlier version", seconds, seconds / fmm2d])
         seconds = measure("run", f"{options} {ONCE} -points 1000000")["potential"]
         rows.append([f"{name}: potential at a million points", seconds, seconds / fmm2d])
         flops, streamed = alone["flops"] / alone["product"], alone["streamed"] / alone["product"]
