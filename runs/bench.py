@@ -179,7 +179,8 @@ def multipole(peers: Values) -> None:
                               ("set-up of D", alone["setup"]), ("whole level", level["seconds"])):
             rows.append([f"{name}: {what}", seconds, seconds / (fmm2d * alone["modes"] / 1e6)])
         if RELEASED and name == "slit":
-            seconds = best(lambda: solve(f"{options} {ONCE}", 1, Path(RELEASED)), 2)["seconds"]
+            earlier = Path(RELEASED)
+            seconds = best(lambda: solve(f"{options} {ONCE}", 1, earlier), 2)["seconds"]
             rows.append([f"{name}: whole level of the earlier version", seconds, seconds / fmm2d])
         seconds = measure("run", f"{options} {ONCE} -points 1000000")["potential"]
         rows.append([f"{name}: potential at a million points", seconds, seconds / fmm2d])
