@@ -16,5 +16,6 @@ def test_the_papers_figures(dpgbem):
 def test_the_adaptive_benchmark_reaches_its_accuracies():
     table = subprocess.run([sys.executable, ROOT / "runs/bench.py", "adaptive", "--peers", "echo hilbert=1"], check=True, text=True,
                            capture_output=True).stdout
-    errors = [float(line.split("|")[2]) for line in table.splitlines()[-3:]]
-    assert errors[0] < 8e-8 and errors[1] < 1e-12 and errors[2] < 1e-11
+    slit, square, by_tolerance, fixed, lshape = (float(line.split("|")[2]) for line in table.splitlines()[-5:])
+    assert max(by_tolerance, fixed) < 1e-12 * SQUARE_MOMENT  # twelve digits, as the peer is asked for
+    assert slit < 8e-8 and square < 1e-12 and lshape < 1e-11
