@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 
-from program import BUILD, ROOT, order
+from program import BUILD, ROOT, SQUARE_MOMENT, order
 
 
 def test_the_papers_figures(dpgbem):
